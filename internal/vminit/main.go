@@ -1,0 +1,123 @@
+//go:build linux
+
+// Vminit is process 1 of the Linux guests that scripts/exec-vm boots. It runs
+// one program, reports its status on the console and stops the machine.
+//
+// The program is a child because the kernel spares process 1 the default
+// action of every signal.
+package main
+
+import (
+	"fmt"
+	"os"
+	"strings"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+)
+
+// The protocol shared with scripts/exec-vm.
+const (
+	// argvFile holds the program's path and arguments, each ended by a NUL.
+	// The kernel's command line would neither fit nor preserve them.
+	argvFile = "/argv"
+
+	beginMarker = "@@vminit begin@@"
+	exitMarker  = "@@vminit exit@@"
+)
+
+func main() {
+	if os.Getpid() != 1 {
+		fmt.Fprintln(os.Stderr, "vminit: not process 1; use scripts/exec-vm")
+		os.Exit(2)
+	}
+	if status, err := run(); err != nil {
+		fmt.Println("vminit:", err)
+	} else {
+		fmt.Printf("%s%d\n", exitMarker, status)
+	}
+	// This is tcdrain: a restart would discard what the console has queued.
+	unix.IoctlSetInt(unix.Stdout, unix.TCSBRK, 1)
+	// Not every board can power off, but QEMU's -no-reboot ends at a restart.
+	unix.Reboot(unix.LINUX_REBOOT_CMD_RESTART)
+}
+
+// run returns the program's status as a shell would report it.
+func run() (int, error) {
+	if err := mountAll(); err != nil {
+		return 0, err
+	}
+	if err := rawConsole(); err != nil {
+		return 0, fmt.Errorf("console: %w", err)
+	}
+	data, err := os.ReadFile(argvFile)
+	if err != nil {
+		return 0, err
+	}
+	argv := strings.Split(strings.TrimSuffix(string(data), "\x00"), "\x00")
+	null, err := os.Open(os.DevNull)
+	if err != nil {
+		return 0, err
+	}
+	defer null.Close()
+
+	fmt.Println(beginMarker)
+	// Process 1 starts with nothing blocked or ignored, and exec resets the
+	// Go runtime's handlers, so the program's signal state is pristine.
+	pid, err := syscall.ForkExec(argv[0], argv, &syscall.ProcAttr{
+		Dir:   "/tmp",
+		Env:   []string{"HOME=/tmp", "PATH=/bin"},
+		Files: []uintptr{null.Fd(), os.Stdout.Fd(), os.Stderr.Fd()},
+		Sys:   &syscall.SysProcAttr{Setsid: true},
+	})
+	if err != nil {
+		return 0, fmt.Errorf("start %s: %w", argv[0], err)
+	}
+	return reapUntil(pid)
+}
+
+func mountAll() error {
+	for _, m := range []struct{ fstype, dir, options string }{
+		{"proc", "/proc", ""},
+		{"sysfs", "/sys", ""},
+		{"devtmpfs", "/dev", ""},
+		{"devpts", "/dev/pts", "ptmxmode=0666"},
+		{"tmpfs", "/tmp", "mode=1777"},
+	} {
+		if err := os.MkdirAll(m.dir, 0o755); err != nil {
+			return err
+		}
+		if err := unix.Mount(m.fstype, m.dir, m.fstype, 0, m.options); err != nil {
+			return fmt.Errorf("mount %s: %w", m.dir, err)
+		}
+	}
+	return nil
+}
+
+// rawConsole keeps the terminal driver from turning LF into CRLF.
+func rawConsole() error {
+	t, err := unix.IoctlGetTermios(unix.Stdout, unix.TCGETS)
+	if err != nil {
+		return err
+	}
+	t.Oflag &^= unix.OPOST
+	return unix.IoctlSetTermios(unix.Stdout, unix.TCSETS, t)
+}
+
+// reapUntil collects every child, orphans included, until pid has ended.
+func reapUntil(pid int) (int, error) {
+	for {
+		var ws unix.WaitStatus
+		got, err := unix.Wait4(-1, &ws, 0, nil)
+		switch {
+		case err == unix.EINTR:
+		case err != nil:
+			return 0, fmt.Errorf("wait: %w", err)
+		case got == pid && ws.Signaled():
+			fmt.Println("vminit: signal:", ws.Signal())
+			return 128 + int(ws.Signal()), nil
+		case got == pid:
+			return ws.ExitStatus(), nil
+		}
+	}
+}
