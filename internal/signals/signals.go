@@ -1,0 +1,78 @@
+// Package signals is the catalogue of this system's signals: their range,
+// their names, and the groups that the rules of the library speak of.
+package signals
+
+import (
+	"strconv"
+	"strings"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+)
+
+// Valid reports whether sig is a signal on this system.
+func Valid(sig syscall.Signal) bool { return sig >= 1 && sig <= Max }
+
+// HasRealtime reports whether this system has realtime signals.
+const HasRealtime = RTMin > 0
+
+// All returns every signal.
+func All() bitset.Set { return bitset.Range(1, Max) }
+
+// Full returns every signal but the C library's private ones.
+func Full() bitset.Set { return All().Minus(Private()) }
+
+// Safe returns the signals that can be kept from a Go program without harm.
+func Safe() bitset.Set { return Full().Minus(Unblockable()).Minus(needed()) }
+
+// Realtime returns SIGRTMIN to SIGRTMAX.
+func Realtime() bitset.Set {
+	if !HasRealtime {
+		return bitset.Set{}
+	}
+	return bitset.Range(RTMin, RTMax)
+}
+
+// Name returns the name of sig, or its number where it has none.
+func Name(sig syscall.Signal) string {
+	if !Valid(sig) {
+		return strconv.Itoa(int(sig))
+	}
+	if Realtime().Has(sig) {
+		// Always counted from SIGRTMIN: the range's length differs by kernel.
+		if sig == RTMin {
+			return "SIGRTMIN"
+		}
+		return "SIGRTMIN+" + strconv.Itoa(int(sig-RTMin))
+	}
+	if name := standardName(sig); name != "" {
+		return name
+	}
+	return strconv.Itoa(int(sig))
+}
+
+// Names returns the names of the members of set, joined by commas.
+func Names(set bitset.Set) string {
+	var b strings.Builder
+	for sig := range set.All() {
+		if b.Len() > 0 {
+			b.WriteByte(',')
+		}
+		b.WriteString(Name(sig))
+	}
+	return b.String()
+}
+
+// Lookup returns the standard signal that has this name or alias, written in
+// upper case with its SIG.
+func Lookup(name string) (syscall.Signal, bool) {
+	if sig := alias(name); sig != 0 {
+		return sig, true
+	}
+	for sig := range All().All() {
+		if standardName(sig) == name {
+			return sig, true
+		}
+	}
+	return 0, false
+}

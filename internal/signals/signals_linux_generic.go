@@ -1,0 +1,9 @@
+//go:build linux && !(mips || mipsle || mips64 || mips64le)
+
+package signals
+
+const (
+	Max    = 64
+	RTMax  = 64
+	sigEMT = 0 // none
+)

@@ -1,0 +1,21 @@
+//go:build !unix
+
+package signals
+
+import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+)
+
+const RTMin, RTMax = 0, 0
+
+// Private returns the signals that the C library keeps for itself: none.
+func Private() bitset.Set { return bitset.Set{} }
+
+// Unblockable returns the signals that no mask or handler affects.
+func Unblockable() bitset.Set { return bitset.One(syscall.SIGKILL) }
+
+func standardName(sig syscall.Signal) string { return names[sig] }
+
+func alias(string) syscall.Signal { return 0 }

@@ -1,0 +1,57 @@
+//go:build unix
+
+package signals
+
+import (
+	"runtime"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+)
+
+// Unblockable returns the signals that no mask or handler affects.
+func Unblockable() bitset.Set {
+	return bitset.One(unix.SIGKILL).With(unix.SIGSTOP)
+}
+
+// Stopping returns the signals whose default action stops the process.
+func Stopping() bitset.Set {
+	return bitset.Of(unix.SIGSTOP, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
+}
+
+// Harmless returns the signals whose default action does nothing to a running
+// process.
+func Harmless() bitset.Set {
+	return bitset.Of(unix.SIGCHLD, unix.SIGCONT, unix.SIGURG, unix.SIGWINCH).Union(alsoHarmless())
+}
+
+// needed returns the signals that the Go runtime must see: those of
+// preemption and profiling, and the faults, which cannot be put off because
+// the faulting instruction cannot go on.
+func needed() bitset.Set {
+	return bitset.Of(unix.SIGURG, unix.SIGPROF,
+		unix.SIGSEGV, unix.SIGBUS, unix.SIGFPE, unix.SIGILL, unix.SIGTRAP, unix.SIGSYS, sigEMT)
+}
+
+func standardName(sig syscall.Signal) string {
+	if sig == unix.SIGABRT {
+		return "SIGABRT" // x/sys calls it SIGIOT on some systems
+	}
+	return unix.SignalName(sig)
+}
+
+func alias(name string) syscall.Signal {
+	const systemV = runtime.GOOS == "linux" || runtime.GOOS == "android" ||
+		runtime.GOOS == "solaris" || runtime.GOOS == "illumos" || runtime.GOOS == "aix"
+	switch {
+	case name == "SIGIOT":
+		return unix.SIGABRT
+	case name == "SIGCLD" && systemV:
+		return unix.SIGCHLD
+	case name == "SIGPOLL" && systemV:
+		return unix.SIGIO
+	}
+	return 0
+}

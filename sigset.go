@@ -1,0 +1,116 @@
+package sigmask
+
+import (
+	"iter"
+	"os"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/sigtext"
+)
+
+// A SigSet is a set of signals, POSIX's sigset_t. It is a plain value: the zero
+// value is empty, and == compares. Only its text form allocates.
+type SigSet struct{ bits bitset.Set }
+
+// Of returns the set of the given signals. It is meant for constants, and
+// panics on what is no signal on this system; [SigSet.Add] returns an error
+// instead.
+func Of(sigs ...os.Signal) SigSet {
+	var s SigSet
+	for _, sig := range sigs {
+		n, err := number("Of", sig)
+		if err != nil {
+			panic(err)
+		}
+		s.bits = s.bits.With(n)
+	}
+	return s
+}
+
+// Full returns every signal but the C library's private ones, as sigfillset
+// does. Blocking it also blocks what the Go runtime needs: reach for [Safe].
+func Full() SigSet { return SigSet{signals.Full()} }
+
+// Safe returns every signal that a Go program can block or hold without harm.
+// That is [Full] less SIGKILL and SIGSTOP, which cannot be blocked, SIGURG and
+// SIGPROF, with which the runtime preempts and profiles, and the faults SIGSEGV,
+// SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS and SIGEMT.
+func Safe() SigSet { return SigSet{signals.Safe()} }
+
+// Parse reads a list of signals, each as [ParseSignal] does. Commas,
+// semicolons, bars and white space separate them. Repeats, empty entries and a
+// byte-order mark do no harm, and empty text is the empty set.
+//
+// The error quotes the first word that is no signal on this system, and matches
+// [syscall.EINVAL]. Text over 64 KiB is refused.
+func Parse(text string) (SigSet, error) {
+	bits, err := sigtext.List(text)
+	return SigSet{bits}, opError("Parse", err)
+}
+
+// Add puts sig into the set, as sigaddset does. If sig is no signal on this
+// system, the error matches [syscall.EINVAL] and the set is unchanged.
+func (s *SigSet) Add(sig os.Signal) error {
+	n, err := number("Add", sig)
+	if err == nil {
+		s.bits = s.bits.With(n)
+	}
+	return err
+}
+
+// Remove takes sig out of the set, as sigdelset does. It fails as [SigSet.Add]
+// does.
+func (s *SigSet) Remove(sig os.Signal) error {
+	n, err := number("Remove", sig)
+	if err == nil {
+		s.bits = s.bits.Less(n)
+	}
+	return err
+}
+
+// Has reports whether sig is in the set, as sigismember does.
+func (s SigSet) Has(sig os.Signal) bool {
+	n, ok := sig.(syscall.Signal)
+	return ok && s.bits.Has(n)
+}
+
+// Union returns the signals that are in s or in o.
+func (s SigSet) Union(o SigSet) SigSet { return SigSet{s.bits.Union(o.bits)} }
+
+// Intersect returns the signals that are in both s and o.
+func (s SigSet) Intersect(o SigSet) SigSet { return SigSet{s.bits.Intersect(o.bits)} }
+
+// Minus returns the signals that are in s and not in o.
+func (s SigSet) Minus(o SigSet) SigSet { return SigSet{s.bits.Minus(o.bits)} }
+
+// Len returns the number of signals in the set.
+func (s SigSet) Len() int { return s.bits.Len() }
+
+// All yields the signals of the set in ascending order.
+func (s SigSet) All() iter.Seq[syscall.Signal] { return s.bits.All() }
+
+// String returns the [Name] of each signal in ascending order, joined by
+// commas: "SIGHUP,SIGTERM,SIGRTMIN+3". The empty set is "". [Parse] reads it
+// back.
+func (s SigSet) String() string { return signals.Names(s.bits) }
+
+// MarshalText returns the text of [SigSet.String].
+func (s SigSet) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText replaces the set with what [Parse] reads from text. On an error
+// the set is unchanged.
+func (s *SigSet) UnmarshalText(text []byte) error {
+	if err := sigtext.CheckLen(len(text)); err != nil { // before the copy
+		return opError("Parse", err)
+	}
+	parsed, err := Parse(string(text))
+	if err == nil {
+		*s = parsed
+	}
+	return err
+}
+
+// fromKernel drops what a native set has room for but this system lacks.
+func fromKernel(bits bitset.Set) SigSet { return SigSet{bits.Intersect(signals.All())} }
