@@ -111,6 +111,3 @@ func (s *SigSet) UnmarshalText(text []byte) error {
 	}
 	return err
 }
-
-// fromKernel drops what a native set has room for but this system lacks.
-func fromKernel(bits bitset.Set) SigSet { return SigSet{bits.Intersect(signals.All())} }

@@ -3,7 +3,7 @@ package bitset
 // Word is an element of a kernel's sigset_t. Every kernel keeps signal n in
 // bit (n-1) mod W of word (n-1) / W, so the word size and the machine's byte
 // order settle the layout.
-type Word interface{ ~uint32 | ~uint64 }
+type Word interface{ ~uint32 | ~uint64 | ~uint }
 
 func wide[W Word]() bool { return uint64(^W(0))>>32 != 0 }
 

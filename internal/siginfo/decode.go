@@ -1,0 +1,63 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package siginfo
+
+import (
+	"encoding/binary"
+	"syscall"
+)
+
+// Decode reads the first [Prefix] bytes of a siginfo_t.
+func Decode(b []byte) Info { return native.decode(b) }
+
+// layout gives the byte offsets of 32-bit fields. The signal's number is at 0
+// everywhere. The value is the int member of a union, so it comes first in
+// that union whatever the byte order.
+type layout struct{ code, pid, uid, status, value int }
+
+// pad is the gap that 64-bit machines leave before a pointer-aligned member.
+const pad = 4 * int(^uintptr(0)>>63)
+
+// The codes of SIGCHLD are the same on every kernel.
+const cldExited, cldContinued = 1, 6
+
+func (l *layout) decode(b []byte) Info {
+	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at:])) }
+	info := Bare(syscall.Signal(field(0)))
+	info.Code = field(l.code)
+	info.Origin = origin(info.Code)
+	if info.Signal == syscall.SIGCHLD && info.Code >= cldExited && info.Code <= cldContinued {
+		info.Origin = Child
+	}
+
+	// The fields overlap, so each means something only for some origins.
+	switch info.Origin {
+	case Kill, Queue, Thread, Child:
+		pid, uid := field(l.pid), field(l.uid)
+		// Zeros are what a kernel gives when it had no room to queue the
+		// details. Linux also gives pid 0, with a true uid, for a sender
+		// outside the PID namespace.
+		if pid == 0 && uid == 0 {
+			if info.Origin == Kill {
+				info.Origin = Unknown
+			}
+		} else {
+			info.UID = uid
+		}
+		if pid > 0 {
+			info.PID = pid
+		}
+	}
+	switch info.Origin {
+	case Queue, Timer:
+		info.Value = field(l.value)
+	case Child:
+		info.Status = field(l.status)
+	case Kernel:
+		// Interval timers have no code of their own.
+		if sig := info.Signal; sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF {
+			info.Origin = Timer
+		}
+	}
+	return info
+}

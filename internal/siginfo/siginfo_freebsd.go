@@ -1,0 +1,19 @@
+package siginfo
+
+var native = layout{code: 8, pid: 12, uid: 16, status: 20, value: 28 + pad}
+
+func origin(code int32) Origin {
+	switch code {
+	case 0: // SI_NOINFO
+		return Unknown
+	case 0x10001: // SI_USER
+		return Kill
+	case 0x10002: // SI_QUEUE
+		return Queue
+	case 0x10003: // SI_TIMER
+		return Timer
+	case 0x10007: // SI_LWP
+		return Thread
+	}
+	return Kernel
+}

@@ -1,0 +1,59 @@
+package siginfo
+
+import (
+	"encoding/binary"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+const (
+	siUser  = 0
+	siQueue = -1
+	siTkill = -6
+)
+
+var native = layout{code: codeOffset, pid: 12 + pad, uid: 16 + pad, status: 20 + pad, value: 20 + pad}
+
+func origin(code int32) Origin {
+	switch {
+	case code == siUser:
+		return Kill
+	case code == siQueue:
+		return Queue
+	case code == siTkill:
+		return Thread
+	case code == siTimer:
+		return Timer
+	case code > siTkill: // SI_KERNEL, faults, I/O, message queues
+		return Kernel
+	}
+	return Unknown
+}
+
+// Queued returns the siginfo_t that sigqueue sends. Linux leaves all of it to
+// the sender.
+func Queued(sig syscall.Signal, value int32) (raw Raw) {
+	put := func(at int, v int32) { binary.NativeEndian.PutUint32(raw.Bytes[at:], uint32(v)) }
+	put(0, int32(sig))
+	put(native.code, siQueue)
+	put(native.pid, int32(unix.Getpid()))
+	put(native.uid, int32(unix.Getuid()))
+	put(native.value, value)
+	return raw
+}
+
+// SignalfdSize is the size of one record of a signalfd.
+const SignalfdSize = int(unsafe.Sizeof(unix.SignalfdSiginfo{}))
+
+var signalfd = layout{
+	code:   int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Code)),
+	pid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Pid)),
+	uid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Uid)),
+	status: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Status)),
+	value:  int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Int)),
+}
+
+// DecodeSignalfd reads one record of a signalfd.
+func DecodeSignalfd(b []byte) Info { return signalfd.decode(b) }

@@ -1,0 +1,12 @@
+package siginfo
+
+var native = layout{code: 4, pid: 12 + pad, uid: 16 + pad, status: 36 + pad, value: 20 + pad}
+
+// origin can tell only faults: OpenBSD gives every other signal code 0 and no
+// sender, whatever caused it.
+func origin(code int32) Origin {
+	if code > 0 {
+		return Kernel
+	}
+	return Unknown
+}

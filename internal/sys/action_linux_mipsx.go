@@ -1,0 +1,12 @@
+//go:build linux && (mips || mipsle || mips64 || mips64le)
+
+package sys
+
+const saSiginfo = 8
+
+// Action is the kernel's struct sigaction, which begins with its flags here.
+type Action struct {
+	flags   uint32
+	Handler uintptr
+	mask    Sigset
+}

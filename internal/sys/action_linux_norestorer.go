@@ -1,0 +1,12 @@
+//go:build linux && (riscv64 || loong64)
+
+package sys
+
+const saSiginfo = 4
+
+// Action is the kernel's struct sigaction, which has no restorer here.
+type Action struct {
+	Handler uintptr
+	flags   uintptr
+	mask    Sigset
+}

@@ -1,0 +1,59 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sys
+
+import (
+	"runtime"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+)
+
+// The two actions that are not handlers: SIG_DFL and SIG_IGN.
+const (
+	Default uintptr = 0
+	Ignore  uintptr = 1
+)
+
+// Raise sends sig to this thread. If the kernel's queue has no room, it goes to
+// the process instead, since kill cannot fail that way.
+func Raise(sig syscall.Signal) error {
+	err := Tkill(Self(), sig)
+	if err == unix.EAGAIN {
+		return unix.Kill(unix.Getpid(), sig)
+	}
+	return err
+}
+
+// WhileBlocked runs f with set blocked on this thread, and passes it the mask
+// from before. It only adds bits and takes the same away, so it cannot undo
+// what a handler does to the other bits meanwhile.
+func WhileBlocked(set bitset.Set, f func(old bitset.Set)) error {
+	runtime.LockOSThread()
+	var old bitset.Set
+	if err := Sigprocmask(Block, set, &old); err != nil {
+		runtime.UnlockOSThread()
+		return err
+	}
+	f(old)
+	if err := Sigprocmask(Unblock, set.Minus(old), nil); err != nil {
+		return err // stay locked, so that the mask dies with the goroutine
+	}
+	runtime.UnlockOSThread()
+	return nil
+}
+
+func errnoErr(errno syscall.Errno) error {
+	if errno == 0 {
+		return nil
+	}
+	return errno
+}
+
+// ToSigset returns set in the kernel's layout.
+func ToSigset(set bitset.Set) (native Sigset) {
+	bitset.Split(set, native[:])
+	return native
+}

@@ -1,0 +1,23 @@
+package sigmask
+
+import (
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Native is the system's sigset_t. On OpenBSD that is one 32-bit word, and the
+// mask call is the C library's pthread_sigmask.
+type Native = unix.Sigset_t
+
+// Native returns the set in the kernel's layout.
+func (s SigSet) Native() (n Native) {
+	var word [1]Native
+	bitset.Split(s.bits, word[:])
+	return word[0]
+}
+
+// FromNative returns the set that n holds. Bits above the highest signal are
+// dropped.
+func FromNative(n Native) SigSet { return SigSet{bitset.Join([]Native{n}).Intersect(signals.All())} }
