@@ -1,0 +1,35 @@
+package procstate
+
+import (
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/sys"
+)
+
+// Read returns the state of process pid, from sysctl. The kernel adds the
+// process's pending signals to each thread's, so what every thread shows is
+// taken to be the process's.
+func Read(pid int) (Process, error) {
+	const dead = 6 // SDEAD
+	records, err := sys.Kinfo(pid, true)
+	if err != nil {
+		return Process{}, err
+	}
+	k := &records[0]
+	p := Process{Pending: bitset.Join(k.Pending[:]), Ignored: bitset.Join(k.Ignored[:]), Caught: bitset.Join(k.Caught[:])}
+	for i := range records {
+		if t := &records[i]; t.TID != -1 && t.Stat != dead {
+			pending := bitset.Join(t.Pending[:])
+			p.Pending = p.Pending.Intersect(pending)
+			p.Threads = append(p.Threads, Thread{int(t.TID), bitset.Join(t.Mask[:]), pending})
+		}
+	}
+	if len(p.Threads) == 0 {
+		return Process{}, unix.ESRCH
+	}
+	for i := range p.Threads {
+		p.Threads[i].Pending = p.Threads[i].Pending.Minus(p.Pending)
+	}
+	return p, nil
+}
