@@ -1,0 +1,67 @@
+package sigmask
+
+import (
+	"context"
+	"fmt"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/hold"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Held is a hold on a set of signals. Its methods are safe for concurrent use.
+type Held struct {
+	set  SigSet
+	hold hold.Hold
+}
+
+// Hold keeps the signals of set pending for the whole process, as blocking them
+// on every thread would in C. Until [Held.Release], none of them kills the
+// process, stops it or reaches [os/signal], even one that was ignored before.
+//
+// SIGKILL and SIGSTOP are left out without an error. A set with any other signal
+// outside [Safe] is refused whole, with an error that matches [syscall.EINVAL].
+// A Hold that fails changes nothing.
+//
+// Holds may overlap. A signal is held until the last hold on it is released,
+// and exactly one waiter gets it. The package comment tells how holds meet
+// [os/signal].
+func Hold(set SigSet) (*Held, error) {
+	set = SigSet{set.bits.Minus(signals.Unblockable())}
+	if refused := set.Minus(Safe()); refused.Len() > 0 {
+		return nil, opError("Hold", fmt.Errorf("the Go runtime or the C library needs %s (see Safe): %w", refused, syscall.EINVAL))
+	}
+	h := &Held{set: set}
+	if err := h.hold.Begin(set.bits); err != nil {
+		return nil, setError("Hold", set, err)
+	}
+	return h, nil
+}
+
+// Pending returns the signals of the hold that have arrived and have not been
+// taken. After [Held.Release] it is empty.
+func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
+
+// Wait takes one pending signal of the hold, waiting for one if need be. It parks
+// only the goroutine. Once ctx has ended it returns an error that matches
+// ctx.Err(), and once the hold is released one that matches [os.ErrClosed]. A
+// Wait that returns an error has taken nothing.
+//
+// A standard signal is pending at most once, with its first sender. Realtime
+// signals queue, each in order, up to the kernel's limit; two that reach threads
+// which have not had that signal yet may swap. Different signals take turns, so
+// a storm of one does not delay another.
+func (h *Held) Wait(ctx context.Context) (Info, error) {
+	info, err := h.hold.Wait(ctx)
+	if err != nil {
+		return noInfo, setError("Wait", h.set, err)
+	}
+	return newInfo(info), nil
+}
+
+// Release ends the hold. What is pending and under no other hold goes to
+// whatever would have had it: a [os/signal.Notify] channel, the default action,
+// or nothing if it is ignored. A fatal signal ends the process before Release
+// returns; one that arrives during the call may do so just after. A second
+// Release does nothing.
+func (h *Held) Release() error { return setError("Release", h.set, h.hold.Release()) }

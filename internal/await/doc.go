@@ -1,0 +1,2 @@
+// Package await makes a thread's waits for signals end with a context.
+package await

@@ -1,0 +1,115 @@
+package catch
+
+import (
+	"os"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/sys"
+)
+
+// The system calls that the handlers make.
+const (
+	sysGetpid = unix.SYS_GETPID
+	sysGettid = unix.SYS_GETTID
+	sysWrite  = unix.SYS_WRITE
+)
+
+const _ = sysGetpid + sysGettid + sysWrite // used by the assembly
+
+// Two signalfds reach what no handler gets because every thread blocks it. One
+// is only polled, for every signal that has ever been caught. The other is only
+// read, for the signals that are wanted just then.
+var (
+	pollFD, readFD   int
+	pollSet, readSet bitset.Set
+	batch            *[64 * siginfo.SignalfdSize]byte
+)
+
+func openWatcher(notify func()) (wakeFD int, err error) {
+	var opened []int
+	open := func(call string, fd int, e error) int {
+		if e == nil {
+			opened = append(opened, fd)
+		} else if err == nil {
+			err = os.NewSyscallError(call, e)
+		}
+		return fd
+	}
+	fd, e := unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
+	wakeFD = open("eventfd", fd, e)
+	fd, e = signalfd(-1, bitset.Set{})
+	pollFD = open("signalfd", fd, e)
+	fd, e = signalfd(-1, bitset.Set{})
+	readFD = open("signalfd", fd, e)
+	if err == nil {
+		err = startPoller(wakeFD)
+	}
+	if err != nil {
+		for _, fd := range opened {
+			unix.Close(fd)
+		}
+		return 0, err
+	}
+	batch = new([64 * siginfo.SignalfdSize]byte)
+	go follow(os.NewFile(uintptr(wakeFD), "sigmask eventfd"), func() {
+		var count uint64
+		unix.RawSyscall(unix.SYS_READ, uintptr(wakeFD), uintptr(unsafe.Pointer(&count)), 8)
+		notify()
+	})
+	go follow(os.NewFile(uintptr(pollFD), "sigmask signalfd"), notify)
+	return wakeFD, nil
+}
+
+// follow calls ready each time f gets news, for the life of the process.
+func follow(f *os.File, ready func()) {
+	if conn, err := f.SyscallConn(); err == nil {
+		conn.Read(func(uintptr) bool { ready(); return false })
+	}
+}
+
+func signalfd(fd int, set bitset.Set) (int, error) {
+	mask := sys.ToSigset(set)
+	r, _, errno := unix.RawSyscall6(unix.SYS_SIGNALFD4, uintptr(fd), uintptr(unsafe.Pointer(&mask)), signals.Max/8,
+		unix.SFD_CLOEXEC|unix.SFD_NONBLOCK, 0, 0)
+	if errno != 0 {
+		return 0, errno
+	}
+	return int(r), nil
+}
+
+// watch has the watcher notice the signals of set.
+func watch(set bitset.Set) error {
+	if set = set.Union(pollSet); set != pollSet {
+		if _, err := signalfd(pollFD, set); err != nil {
+			return os.NewSyscallError("signalfd", err)
+		}
+		pollSet = set
+	}
+	return nil
+}
+
+// dequeue takes many signals with one call, which sigtimedwait cannot.
+func dequeue(dst []siginfo.Info, set bitset.Set) (_ []siginfo.Info, more bool) {
+	if set.Empty() {
+		return dst, false
+	}
+	if set != readSet {
+		if _, err := signalfd(readFD, set); err != nil {
+			return dst, false
+		}
+		readSet = set
+	}
+	n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(readFD), uintptr(unsafe.Pointer(batch)), uintptr(len(batch)))
+	if errno != 0 {
+		return dst, false
+	}
+	for b := batch[:n]; len(b) > 0; b = b[siginfo.SignalfdSize:] {
+		dst = append(dst, siginfo.DecodeSignalfd(b))
+	}
+	return dst, int(n) == len(batch)
+}

@@ -1,0 +1,151 @@
+package hold
+
+import (
+	"os"
+	"sync"
+	"syscall"
+
+	"golang.org/x/sys/windows"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/siginfo"
+)
+
+// Windows runs the console control handlers on a new thread for each event,
+// latest first, until one returns true. Go's own is registered at start-up, so
+// ours comes before it. It stays registered, and passes on what is not held.
+
+var (
+	kernel32              = windows.NewLazySystemDLL("kernel32.dll")
+	setConsoleCtrlHandler = kernel32.NewProc("SetConsoleCtrlHandler")
+	createThread          = kernel32.NewProc("CreateThread")
+	ctrlRoutine           = kernel32.NewProc("CtrlRoutine")
+
+	handler    = sync.OnceValue(func() uintptr { return windows.NewCallback(onEvent) })
+	registered bool
+)
+
+// The handler has a lock of its own, since end holds mu while it waits for an
+// event to go through the handlers.
+var events struct {
+	sync.Mutex
+	caught  bitset.Set
+	inbox   []siginfo.Info
+	closing []closer
+}
+
+// A closer is the handler of an event that Go calls SIGTERM. Windows ends the
+// process when such a handler returns true, so it waits instead.
+type closer struct {
+	thread windows.Handle
+	passOn chan struct{}
+}
+
+func lockActions()   {}
+func unlockActions() {}
+
+func begin(set bitset.Set) error {
+	if !registered {
+		if ok, _, err := setConsoleCtrlHandler.Call(handler(), 1); ok == 0 {
+			return os.NewSyscallError("SetConsoleCtrlHandler", err)
+		}
+		registered = true
+	}
+	events.Lock()
+	defer events.Unlock()
+	events.caught = events.caught.Union(set)
+	return nil
+}
+
+func onEvent(event uintptr) (handled uintptr) {
+	var info siginfo.Info
+	switch uint32(event) {
+	case windows.CTRL_C_EVENT, windows.CTRL_BREAK_EVENT:
+		info = siginfo.Bare(syscall.SIGINT)
+	case windows.CTRL_CLOSE_EVENT, windows.CTRL_LOGOFF_EVENT, windows.CTRL_SHUTDOWN_EVENT:
+		info = siginfo.Bare(syscall.SIGTERM)
+	default:
+		return 0
+	}
+	info.Code = int32(event)
+
+	events.Lock()
+	if !events.caught.Has(info.Signal) {
+		events.Unlock()
+		return 0
+	}
+	events.inbox = append(events.inbox, info)
+	var c closer
+	if info.Signal == syscall.SIGTERM {
+		c.thread, _ = windows.OpenThread(windows.SYNCHRONIZE, false, windows.GetCurrentThreadId())
+		c.passOn = make(chan struct{})
+		events.closing = append(events.closing, c)
+	}
+	events.Unlock()
+
+	// Not on this thread: Windows may run no other handler until it returns.
+	go dispatch()
+	if c.passOn == nil {
+		return 1
+	}
+	<-c.passOn
+	return 0
+}
+
+func end(set bitset.Set) error {
+	events.Lock()
+	events.caught = events.caught.Minus(set)
+	var closing []closer
+	if set.Has(syscall.SIGTERM) {
+		closing, events.closing = events.closing, nil
+	}
+	events.Unlock()
+	collect()
+
+	// A closer whose signal was taken waits on, so that the program has all
+	// the time that Windows grants.
+	_, terminate := pending.take(set.Intersect(bitset.One(syscall.SIGTERM)))
+	for _, c := range closing {
+		if terminate {
+			close(c.passOn)
+			awaitHandlers(c.thread)
+		}
+		windows.CloseHandle(c.thread)
+	}
+	if info, ok := pending.take(set); ok {
+		return replay(uintptr(info.Code))
+	}
+	return nil
+}
+
+// replay runs the handlers for event as the console does.
+func replay(event uintptr) error {
+	if err := ctrlRoutine.Find(); err != nil {
+		return err
+	}
+	thread, _, err := createThread.Call(0, 0, ctrlRoutine.Addr(), event, 0, 0)
+	if thread == 0 {
+		return os.NewSyscallError("CreateThread", err)
+	}
+	awaitHandlers(windows.Handle(thread))
+	return windows.CloseHandle(windows.Handle(thread))
+}
+
+// awaitHandlers gives the handlers on thread time to end the process. It cannot
+// wait for good: Go's never returns once os/signal has taken a SIGTERM.
+func awaitHandlers(thread windows.Handle) {
+	const milliseconds = 1000
+	windows.WaitForSingleObject(thread, milliseconds)
+}
+
+func collect() {
+	events.Lock()
+	defer events.Unlock()
+	for _, info := range events.inbox {
+		pending.add(info)
+	}
+	events.inbox = events.inbox[:0]
+}
+
+func fetch(bitset.Set) bool          { return false }
+func inKernel(bitset.Set) bitset.Set { return bitset.Set{} }

@@ -1,0 +1,175 @@
+// Package pin ties a goroutine to its thread, and knows whether it still is.
+package pin
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/catch"
+	"github.com/go-sigmask/sigmask/internal/sys"
+)
+
+// A Pin is one claim on a thread. The zero value is unpinned.
+type Pin struct {
+	on    *thread
+	live  atomic.Bool
+	found bitset.Set // the mask to put back
+}
+
+var (
+	errUnpinned = fmt.Errorf("the thread is not pinned: %w", syscall.ESRCH)
+	errEnded    = fmt.Errorf("the goroutine that pinned the thread has ended: %w", syscall.ESRCH)
+	errForeign  = fmt.Errorf("the thread was pinned by another goroutine: %w", syscall.EPERM)
+)
+
+// thread is shared by the pins that nest on it.
+type thread struct {
+	id sys.ThreadID
+	// mu keeps the thread from being handed back under a Kill.
+	mu      sync.Mutex
+	witness witness
+	pins    []*Pin // oldest first; none once the thread is handed back or gone
+}
+
+var threads struct {
+	sync.Mutex
+	byID    map[sys.ThreadID]*thread
+	pruneAt int
+}
+
+// Begin pins the calling goroutine. It must be called once, on a zero Pin.
+func (p *Pin) Begin() error {
+	runtime.LockOSThread()
+	if err := catch.Sigprocmask(sys.Block, bitset.Set{}, &p.found); err != nil {
+		runtime.UnlockOSThread()
+		return err
+	}
+	p.on = current()
+	p.on.mu.Lock()
+	defer p.on.mu.Unlock()
+	p.on.pins = append(p.on.pins, p)
+	p.live.Store(true)
+	return nil
+}
+
+// current returns the record of this thread, making one if need be.
+func current() *thread {
+	id := sys.Self()
+	threads.Lock()
+	defer threads.Unlock()
+	if t := threads.byID[id]; t != nil && !t.leaked() {
+		return t
+	}
+	if threads.byID == nil {
+		threads.byID = make(map[sys.ThreadID]*thread)
+	}
+	if len(threads.byID) >= threads.pruneAt {
+		for id, t := range threads.byID {
+			if t.leaked() {
+				delete(threads.byID, id)
+			}
+		}
+		threads.pruneAt = 2*len(threads.byID) + 8
+	}
+	t := &thread{id: id, witness: newWitness(id)}
+	threads.byID[id] = t
+	return t
+}
+
+// leaked reports whether the thread has ended with a goroutine that never
+// unpinned it, and then ends its pins.
+func (t *thread) leaked() bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !t.witness.mark.Gone() && sys.Tkill(t.id, 0) != syscall.ESRCH && !t.witness.freed {
+		return false
+	}
+	t.abandon()
+	return true
+}
+
+func (t *thread) abandon() {
+	for _, p := range t.pins {
+		p.live.Store(false)
+	}
+	t.pins = nil
+	t.witness.free()
+}
+
+// Check returns an error unless the caller is the goroutine that pinned. While
+// a goroutine is locked no other runs on its thread, so the thread's id tells.
+func (p *Pin) Check() error {
+	if !p.live.Load() {
+		return errUnpinned
+	}
+	if sys.Self() != p.on.id {
+		return errForeign
+	}
+	return nil
+}
+
+// End puts back the mask that Begin found, and unpins.
+func (p *Pin) End() error {
+	if err := p.Check(); err == errUnpinned {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	t := p.on
+	t.mu.Lock()
+	p.live.Store(false)
+	i := slices.Index(t.pins, p)
+	t.pins = slices.Delete(t.pins, i, i+1)
+	// Ended out of order, it must not leave its mask in the pins after it.
+	for _, later := range t.pins[i:] {
+		later.found = p.found
+	}
+	last := len(t.pins) == 0
+	if last {
+		t.witness.free()
+	}
+	t.mu.Unlock()
+	if last {
+		threads.Lock()
+		delete(threads.byID, t.id)
+		threads.Unlock()
+	}
+	return Restore(p.found)
+}
+
+// Restore puts back a mask and undoes one LockOSThread. If it cannot, the
+// thread stays locked, so that the wrong mask ends with the goroutine.
+func Restore(mask bitset.Set) error {
+	if err := catch.Sigprocmask(sys.SetMask, mask, nil); err != nil {
+		return fmt.Errorf("putting the mask back: %w", err)
+	}
+	runtime.UnlockOSThread()
+	return nil
+}
+
+// Kill sends sig to the thread, from any goroutine.
+func (p *Pin) Kill(sig syscall.Signal) error {
+	t := p.on
+	if t == nil {
+		return errUnpinned
+	}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !p.live.Load() {
+		return errUnpinned
+	}
+	if t.witness.ownerEnded(t.id) {
+		t.abandon()
+		return errEnded
+	}
+	err := sys.Tkill(t.id, sig)
+	if err == nil {
+		catch.Aimed(t.id, sig)
+	}
+	return err
+}
