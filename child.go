@@ -1,0 +1,37 @@
+package sigmask
+
+import (
+	"fmt"
+	"os/exec"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/spawn"
+)
+
+// Child is the signal state that [Start] gives a process: posix_spawn's two
+// signal attributes. The zero value blocks nothing.
+type Child struct {
+	Blocked SigSet // the child's whole mask: POSIX_SPAWN_SETSIGMASK
+	Default SigSet // not to stay ignored in the child: POSIX_SPAWN_SETSIGDEF
+}
+
+// Start is cmd.Start with a chosen signal state. The child begins with exactly
+// c.Blocked blocked, whatever this process has inherited, holds or blocks. The
+// signals of c.Default have their default action in it even if they are ignored
+// here, and other ignored signals stay ignored. A held signal is caught, not
+// ignored, so it too has its default action in the child.
+//
+// The child is forked by a thread that lives as long as the process. So
+// Pdeathsig fires only when the process ends, and the child does not get what
+// the caller has changed on its own thread, such as a namespace entered with
+// setns or unshare. The exception is SysProcAttr.Ptrace on Linux, where the
+// calling thread forks, as the tracer must.
+//
+// Calls take turns. A child that plain [os/exec] starts at the same moment may
+// also get the defaults of c.Default.
+func Start(cmd *exec.Cmd, c Child) error {
+	if cmd == nil {
+		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))
+	}
+	return opError("Start", spawn.Start(cmd, c.Blocked.maskable(), c.Default.maskable()))
+}

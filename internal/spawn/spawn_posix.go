@@ -1,0 +1,140 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package spawn
+
+import (
+	"errors"
+	"fmt"
+	"os/exec"
+	"runtime"
+	"sync"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/action"
+	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/catch"
+	"github.com/go-sigmask/sigmask/internal/hold"
+	"github.com/go-sigmask/sigmask/internal/procstate"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/sys"
+)
+
+// forker returns the way to a thread that does nothing but start children. It
+// lives as long as the process, because Linux sends Pdeathsig when the forking
+// thread ends. No signal is aimed at it, so its mask can change without loss.
+var forker = sync.OnceValue(func() chan<- func() {
+	jobs := make(chan func())
+	go func() {
+		runtime.LockOSThread()
+		for job := range jobs {
+			job()
+		}
+	}()
+	return jobs
+})
+
+// Start is cmd.Start with blocked as the child's mask, and the default action
+// for the signals of defaults.
+func Start(cmd *exec.Cmd, blocked, defaults bitset.Set) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	before, err := sys.Sigpending()
+	if err != nil {
+		return err
+	}
+	if runtime.GOOS == "linux" && cmd.SysProcAttr != nil && cmd.SysProcAttr.Ptrace {
+		// Only the forking thread can trace the child.
+		if lost := before.Minus(blocked); !lost.Empty() {
+			return fmt.Errorf("tracing needs this thread, which has %s pending: %w", signals.Names(lost), syscall.EBUSY)
+		}
+		err = start(cmd, blocked, defaults)
+	} else {
+		result := make(chan error)
+		forker() <- func() { result <- start(cmd, blocked, defaults) }
+		err = <-result
+	}
+	// Putting SIG_IGN back discards what is pending, even where it is blocked.
+	if !before.Meets(defaults) {
+		return err
+	}
+	after, _ := sys.Sigpending()
+	for sig := range before.Intersect(defaults).Minus(after).All() {
+		if action.Handler(sig) == sys.Ignore {
+			sys.Raise(sig)
+		}
+	}
+	return err
+}
+
+func start(cmd *exec.Cmd, blocked, defaults bitset.Set) error {
+	shield, err := holdInherited(blocked)
+	if err != nil {
+		return err
+	}
+	defer shield.Release()
+
+	if !defaults.Empty() {
+		action.Mu.Lock()
+		defer action.Mu.Unlock()
+	}
+	// exec keeps SIG_IGN but resets a handler, even one that does nothing.
+	for sig := range defaults.All() {
+		if action.Handler(sig) == sys.Ignore {
+			var loan action.Loan
+			if err := loan.Take(sig, action.Nothing()); err != nil {
+				return err
+			}
+			defer loan.Return(sig)
+		}
+	}
+
+	var startErr error
+	added, err := catch.WithExactMask(blocked, func() { startErr = cmd.Start() })
+	if startErr != nil || cmd.Process == nil {
+		return errors.Join(startErr, err)
+	}
+	if err == nil && inherited(cmd.Process.Pid, added) {
+		err = fmt.Errorf("a flood of %s left it blocked in the child: %w", signals.Names(added), syscall.EAGAIN)
+	}
+	if err != nil {
+		cmd.Process.Kill()
+		cmd.Wait()
+	}
+	return err
+}
+
+// holdInherited holds the signals that the process began with blocked and the
+// child is to have unblocked. Any of them may be pending, and this thread would
+// be the first to take it.
+func holdInherited(blocked bitset.Set) (*hold.Hold, error) {
+	var h hold.Hold
+	var mask bitset.Set
+	if err := catch.Sigprocmask(sys.Block, bitset.Set{}, &mask); err != nil {
+		return nil, err
+	}
+	set := mask.Minus(blocked).Intersect(signals.Safe())
+	for sig := range set.All() {
+		if action.Handler(sig) == sys.Ignore { // as the child must find it
+			set = set.Less(sig)
+		}
+	}
+	if set.Empty() {
+		return &h, nil
+	}
+	if err := h.Begin(set); err != nil && !errors.Is(err, errors.ErrUnsupported) {
+		return nil, err
+	}
+	return &h, nil
+}
+
+// inherited reports whether a child may have any signal of set blocked.
+func inherited(pid int, set bitset.Set) bool {
+	if set.Empty() {
+		return false
+	}
+	p, err := procstate.Read(pid)
+	if err != nil {
+		return err != syscall.ESRCH
+	}
+	return p.Threads[0].Blocked.Meets(set)
+}
