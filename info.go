@@ -13,7 +13,7 @@ import (
 //
 // PID and UID can be trusted when Origin is [OriginKill], [OriginThread] or
 // [OriginChild]. With [OriginQueue] on Linux the sender writes them, and can
-// lie. OpenBSD and Windows name no sender.
+// lie. OpenBSD and Windows name no sender, and macOS only a child.
 type Info struct {
 	Signal   syscall.Signal
 	Origin   Origin

@@ -131,7 +131,7 @@ func (t *Thread) change(op string, how How, set SigSet) (old SigSet, err error) 
 
 // Pending returns the signals that the thread blocks and that are pending for it
 // or for the process, as sigpending does. Linux keeps a blocked signal that is
-// ignored; the BSDs and macOS discard it.
+// ignored; the BSDs and macOS discard it. macOS reports only this thread's.
 func (t *Thread) Pending() (SigSet, error) {
 	mask, err := t.change("Pending", Block, SigSet{})
 	if err != nil {
@@ -162,6 +162,7 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	if err != nil {
 		return noInfo, setError("Wait", set, err)
 	}
+	t.pin.Took(info.Signal)
 	return newInfo(info), nil
 }
 

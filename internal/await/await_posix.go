@@ -55,8 +55,21 @@ func Suspend(ctx context.Context, mask bitset.Set) error {
 		if !w.mask.Has(syscall.SIGURG) {
 			mask = mask.With(syscall.SIGURG)
 		}
-		if err := sys.Sigsuspend(mask.Less(action.Nudge)); err != syscall.EINTR {
-			return err
+		for ctx.Err() == nil {
+			if err := sys.Sigsuspend(mask.Less(action.Nudge)); err != syscall.EINTR {
+				return err
+			}
+			// On macOS a child's exit ends the call too, and then only the
+			// return from a handler puts the mask back.
+			var now bitset.Set
+			if err := sys.Sigprocmask(sys.Block, bitset.Set{}, &now); err != nil {
+				return err
+			} else if now.Has(action.Nudge) {
+				break
+			}
+			if err := sys.Raise(action.Nudge); err != nil {
+				return err
+			}
 		}
 		return ctx.Err()
 	})
@@ -73,7 +86,8 @@ type window struct {
 // when ctx ends. One that comes early stays pending until wait lets it in, so
 // none is missed, and none outlasts the call.
 func interruptible(ctx context.Context, wait func(*window) error) (err error) {
-	if err := errors.Join(ctx.Err(), action.PrepareNudge()); err != nil {
+	// macOS refuses to signal the threads of libdispatch.
+	if err := errors.Join(ctx.Err(), action.PrepareNudge(), sys.Tkill(sys.Self(), 0)); err != nil {
 		return err
 	}
 	blockErr := sys.WhileBlocked(bitset.One(action.Nudge), func(old bitset.Set) {

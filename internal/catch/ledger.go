@@ -91,12 +91,41 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 	if blocks != blocksSettled.Load() {
 		return changeMask(how, set, old, nil)
 	}
+	if how != sys.Block && old != nil && realtimeSeen.Load() {
+		return readThenChange(how, set, old)
+	}
 	var before bitset.Set
-	err := sys.Sigprocmask(how, set, &before)
-	if err == nil && shared.blocks.Load() != blocks {
+	out := &before
+	if how == sys.SetMask && old == nil {
+		out = nil // saves the kernel a copy
+	}
+	if err := sys.Sigprocmask(how, set, out); err != nil {
+		return err
+	}
+	if before.Union(set).Meets(signals.Realtime()) && !realtimeSeen.Load() {
+		realtimeSeen.Store(true)
+	}
+	if shared.blocks.Load() != blocks {
 		return changeMask(how, set, old, &attempt{before, blocks})
 	}
-	if err == nil && old != nil {
+	if old != nil {
+		*old = before
+	}
+	return nil
+}
+
+// realtimeSeen is set once the program may have blocked a realtime signal.
+// Unblocking one lets a handler add that very bit, and a single call could then
+// not tell whose it had been.
+var realtimeSeen atomic.Bool
+
+func readThenChange(how sys.How, set bitset.Set, old *bitset.Set) error {
+	var before bitset.Set
+	err := Sigprocmask(sys.Block, bitset.Set{}, &before)
+	if err == nil {
+		err = Sigprocmask(how, set, nil)
+	}
+	if err == nil {
 		*old = before
 	}
 	return err
@@ -124,6 +153,7 @@ func changeMask(how sys.How, set bitset.Set, old *bitset.Set, redo *attempt) err
 		}
 	}
 	next := how.Apply(mask, set)
+	realtimeSeen.Store(true)
 	e.added = e.added.Minus(next).Intersect(caught)
 	put(tid, e)
 	if err := sys.Sigprocmask(sys.SetMask, next.Union(e.added), nil); err != nil {

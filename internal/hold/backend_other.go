@@ -7,10 +7,9 @@ import (
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
-func lockActions()                   {}
-func unlockActions()                 {}
-func begin(bitset.Set) error         { return sys.Unsupported() }
-func end(bitset.Set) error           { return nil }
-func collect()                       {}
-func fetch(bitset.Set) bool          { return false }
-func inKernel(bitset.Set) bitset.Set { return bitset.Set{} }
+func lockActions()           {}
+func unlockActions()         {}
+func begin(bitset.Set) error { return sys.Unsupported() }
+func end(bitset.Set) error   { return nil }
+func collect()               {}
+func fetch(bitset.Set) bool  { return false }

@@ -4,6 +4,7 @@ package hold
 
 import (
 	"errors"
+	"runtime"
 
 	"golang.org/x/sys/unix"
 
@@ -41,7 +42,9 @@ func end(set bitset.Set) error {
 	if !opened || set.Empty() {
 		return nil
 	}
-	inKernel(set)
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	gather(set)
 	err := catch.End(set)
 	withdraw(set)
 	collect()
@@ -85,12 +88,4 @@ func admit(infos []siginfo.Info) {
 	if cap(infos) <= 1024 {
 		scratch = infos[:0]
 	}
-}
-
-// inKernel also has this thread take what was sent a moment ago, which would
-// otherwise wait for the thread that the kernel has woken for it: unblocking a
-// signal delivers it.
-func inKernel(set bitset.Set) (waiting bitset.Set) {
-	sys.WhileBlocked(set, func(bitset.Set) { waiting, _ = sys.Sigpending() })
-	return waiting
 }

@@ -147,5 +147,4 @@ func collect() {
 	events.inbox = events.inbox[:0]
 }
 
-func fetch(bitset.Set) bool          { return false }
-func inKernel(bitset.Set) bitset.Set { return bitset.Set{} }
+func fetch(bitset.Set) bool { return false }

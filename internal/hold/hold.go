@@ -7,19 +7,20 @@
 //	end(set)                    stop, and hand on what is pending
 //	collect()                   move what was caught into pending
 //	fetch(set)                  move what waits in the kernel into pending
-//	inKernel(set)               tell what waits in the kernel
 package hold
 
 import (
-	"container/list"
 	"context"
 	"io/fs"
+	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/catch"
 	"github.com/go-sigmask/sigmask/internal/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
 var (
@@ -34,17 +35,8 @@ var (
 type Hold struct {
 	set     bitset.Set
 	active  bool
-	waiters list.List // of *waiter, oldest first
+	waiters waiters
 }
-
-// A waiter is a parked call of Wait.
-type waiter struct {
-	info siginfo.Info
-	err  error
-	done chan struct{}
-}
-
-var waiterPool = sync.Pool{New: func() any { return &waiter{done: make(chan struct{}, 1)} }}
 
 type releasedError struct{}
 
@@ -79,8 +71,8 @@ func (h *Hold) Release() error {
 		return nil
 	}
 	h.active = false
-	for h.waiters.Len() > 0 {
-		h.finish(h.waiters.Front(), siginfo.Bare(0), releasedError{})
+	for h.waiters.first != nil {
+		h.finish(h.waiters.first, siginfo.Bare(0), releasedError{})
 	}
 	var last bitset.Set
 	for sig := range h.set.All() {
@@ -100,9 +92,35 @@ func (h *Hold) Pending() bitset.Set {
 	if !h.active {
 		return bitset.Set{}
 	}
-	waiting := inKernel(h.set)
-	collect()
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	var waiting bitset.Set
+	if blocked := gather(h.set); !blocked.Empty() {
+		waiting, _ = sys.Sigpending()
+		waiting = waiting.Intersect(blocked)
+	}
 	return waiting.Union(pending.signals).Intersect(h.set)
+}
+
+// gather brings in the signals of set that were sent a moment ago, and would
+// otherwise wait for the thread that the kernel has woken for them. It leaves,
+// and returns, those that the program blocks on this locked thread: they may be
+// meant for it alone.
+func gather(set bitset.Set) (blocked bitset.Set) {
+	catch.Sigprocmask(sys.Block, bitset.Set{}, &blocked)
+	collect()
+	refill(set.Minus(blocked))
+	collect()
+	return blocked.Intersect(set)
+}
+
+// refill takes from the kernel some of each signal of set, but leaves there,
+// under the kernel's limit, the realtime signals that have a line already.
+func refill(set bitset.Set) {
+	for more := true; more; {
+		before := pending.signals
+		more = fetch(set.Minus(before.Intersect(signals.Realtime()))) && pending.signals != before
+	}
 }
 
 // Wait takes one signal.
@@ -119,12 +137,10 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 		mu.Unlock()
 		return info, nil
 	}
-	w := waiterPool.Get().(*waiter)
-	defer waiterPool.Put(w)
-	place := h.waiters.PushBack(w)
-	if h.waiters.Len() == 1 {
+	if h.waiters.first == nil {
 		awaited = append(awaited, h)
 	}
+	w := h.waiters.add()
 	mu.Unlock()
 
 	select {
@@ -133,7 +149,7 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 		// A signal that was handed over meanwhile is returned, not dropped.
 		mu.Lock()
 		if len(w.done) == 0 {
-			h.finish(place, siginfo.Bare(0), ctx.Err())
+			h.finish(w, siginfo.Bare(0), ctx.Err())
 		}
 		mu.Unlock()
 		<-w.done
@@ -141,10 +157,9 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 	return w.info, w.err
 }
 
-// finish ends the wait of the waiter at place.
-func (h *Hold) finish(place *list.Element, info siginfo.Info, err error) {
-	w := h.waiters.Remove(place).(*waiter)
-	if h.waiters.Len() == 0 {
+// finish ends the wait of w.
+func (h *Hold) finish(w *waiter, info siginfo.Info, err error) {
+	if h.waiters.remove(w); h.waiters.first == nil {
 		i := slices.Index(awaited, h)
 		awaited = slices.Delete(awaited, i, i+1)
 	}
@@ -155,14 +170,10 @@ func (h *Hold) finish(place *list.Element, info siginfo.Info, err error) {
 // next takes a pending signal of set, if there is one.
 func next(set bitset.Set) (siginfo.Info, bool) {
 	collect()
-	// The kernel is asked before a standard signal is given out, so that an
-	// instance still on its way merges with this one. Realtime signals that
-	// are here already stay there, under the kernel's limit.
-	if sig := pending.peek(set); !signals.Realtime().Has(sig) {
-		for more := true; more; {
-			before := pending.signals
-			more = fetch(set.Minus(before.Intersect(signals.Realtime()))) && pending.signals != before
-		}
+	// The kernel is asked before a standard signal is given out, too, so that
+	// an instance still on its way merges with this one.
+	if !signals.Realtime().Has(pending.peek(set)) {
+		refill(set)
 	}
 	return pending.take(set)
 }
@@ -177,7 +188,7 @@ func dispatch() {
 		h := awaited[i]
 		if !h.set.Minus(none).Empty() {
 			if info, ok := next(h.set); ok {
-				h.finish(h.waiters.Front(), info, nil)
+				h.finish(h.waiters.first, info, nil)
 				continue
 			}
 			none = none.Union(h.set)

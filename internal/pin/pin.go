@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/catch"
+	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
@@ -19,6 +20,8 @@ type Pin struct {
 	on    *thread
 	live  atomic.Bool
 	found bitset.Set // the mask to put back
+
+	tookPreempt bool
 }
 
 var (
@@ -113,6 +116,11 @@ func (p *Pin) Check() error {
 	return nil
 }
 
+// Took is told of each signal that a wait on the thread has taken. The runtime
+// sends a thread no request to preempt until its handler has seen the last one,
+// so End sends another if that may have been taken.
+func (p *Pin) Took(sig syscall.Signal) { p.tookPreempt = p.tookPreempt || sig == signals.Preempt }
+
 // End puts back the mask that Begin found, and unpins.
 func (p *Pin) End() error {
 	if err := p.Check(); err == errUnpinned {
@@ -121,6 +129,9 @@ func (p *Pin) End() error {
 		return err
 	}
 	t := p.on
+	if p.tookPreempt {
+		sys.Tkill(t.id, signals.Preempt)
+	}
 	t.mu.Lock()
 	p.live.Store(false)
 	i := slices.Index(t.pins, p)

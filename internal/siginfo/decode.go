@@ -19,7 +19,7 @@ type layout struct{ code, pid, uid, status, value int }
 const pad = 4 * int(^uintptr(0)>>63)
 
 // The codes of SIGCHLD are the same on every kernel.
-const cldExited, cldContinued = 1, 6
+const cldExited, cldDumped, cldContinued = 1, 3, 6
 
 func (l *layout) decode(b []byte) Info {
 	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at:])) }
@@ -53,6 +53,9 @@ func (l *layout) decode(b []byte) Info {
 		info.Value = field(l.value)
 	case Child:
 		info.Status = field(l.status)
+		if info.Code == cldDumped {
+			info.Status &= 0x7f // macOS leaves the flag of the wait status in
+		}
 	case Kernel:
 		// Interval timers have no code of their own.
 		if sig := info.Signal; sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF {

@@ -1,5 +1,7 @@
 package siginfo
 
+// These are wrong on 32-bit arm, whose union is padded too, but no handler runs
+// there and a wait tells only the number.
 var native = layout{code: 4, pid: 12 + pad, uid: 16 + pad, status: 36 + pad, value: 20 + pad}
 
 // origin can tell only faults: OpenBSD gives every other signal code 0 and no

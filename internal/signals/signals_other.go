@@ -8,7 +8,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
-const RTMin, RTMax = 0, 0
+const RTMin, RTMax, Preempt = 0, 0, 0
 
 // Private returns the signals that the C library keeps for itself: none.
 func Private() bitset.Set { return bitset.Set{} }

@@ -11,6 +11,9 @@ import (
 	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
+// Preempt is the signal with which the Go runtime preempts a goroutine.
+const Preempt = unix.SIGURG
+
 // Unblockable returns the signals that no mask or handler affects.
 func Unblockable() bitset.Set {
 	return bitset.One(unix.SIGKILL).With(unix.SIGSTOP)

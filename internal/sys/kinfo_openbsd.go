@@ -6,13 +6,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// KinfoProc is the start of struct kinfo_proc, which is the same on every
-// machine. The kernel copies as much of each record as it is asked for.
+// KinfoProc is the start of struct kinfo_proc. The kernel copies as much of
+// each record as it is asked for.
 type KinfoProc struct {
 	_                              [288]byte
 	Pending, Mask, Ignored, Caught Sigset
 	Stat                           byte
-	_                              [303]byte
+	_                              [299 + kinfoPadding]byte
 	TID                            int32 // -1 in the record of the process
 	_                              int32
 }

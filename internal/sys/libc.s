@@ -29,6 +29,7 @@ STUB(libc_getthrname, getthrname, ·libc_getthrname_pc)
 STUB(libc_setthrname, setthrname, ·libc_setthrname_pc)
 STUB(libc_sysctl, sysctl, ·libc_sysctl_pc)
 #else
+STUB(libc_sigprocmask, sigprocmask, ·libc_sigprocmask_pc)
 STUB(libc_sigwait, sigwait, ·libc_sigwait_pc)
 STUB(libc_pthread_self, pthread_self, ·libc_pthread_self_pc)
 STUB(libc_pthread_kill, pthread_kill, ·libc_pthread_kill_pc)

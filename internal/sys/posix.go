@@ -17,11 +17,11 @@ const (
 	Ignore  uintptr = 1
 )
 
-// Raise sends sig to this thread. If the kernel's queue has no room, it goes to
-// the process instead, since kill cannot fail that way.
+// Raise sends sig to this thread. If the kernel's queue has no room, or the
+// thread is one of macOS's libdispatch, it goes to the process instead.
 func Raise(sig syscall.Signal) error {
 	err := Tkill(Self(), sig)
-	if err == unix.EAGAIN {
+	if err == unix.EAGAIN || err == unix.ENOTSUP {
 		return unix.Kill(unix.Getpid(), sig)
 	}
 	return err

@@ -6,26 +6,39 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 //go:cgo_import_dynamic libc_pthread_sigmask pthread_sigmask "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_sigpending sigpending "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_sigsuspend sigsuspend "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_sigaction sigaction "/usr/lib/libSystem.B.dylib"
+//go:cgo_import_dynamic libc_sigprocmask sigprocmask "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_sigwait sigwait "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_pthread_self pthread_self "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_pthread_kill pthread_kill "/usr/lib/libSystem.B.dylib"
 //go:cgo_import_dynamic libc_pthread_threadid_np pthread_threadid_np "/usr/lib/libSystem.B.dylib"
 
-var libc_sigwait_pc, libc_pthread_self_pc, libc_pthread_kill_pc, libc_pthread_threadid_np_pc uintptr
+var libc_sigprocmask_pc, libc_sigwait_pc, libc_pthread_self_pc, libc_pthread_kill_pc, libc_pthread_threadid_np_pc uintptr
 
 // Sigwait takes a signal, of which the kernel tells only the number. It may
 // return EINTR, which the library turns into success with no signal stored.
+//
+// The kernel blocks all other signals during the wait, and if one of them gets
+// in just before, it reports a member of set that nobody sent. So they are
+// blocked first. The sigprocmask changes nothing, but takes the lock that a
+// sender holds while it acts on the old mask.
 func Sigwait(set bitset.Set) (siginfo.Info, error) {
-	in := ToSigset(set)
 	var sig int32
-	r, _, _ := libcCall(libc_sigwait_pc, uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&sig)), 0)
-	err := resultErr(r)
+	var r uintptr
+	err := WhileBlocked(signals.Full(), func(bitset.Set) {
+		in, none := ToSigset(set), Sigset{}
+		libcRawCall(libc_sigprocmask_pc, uintptr(Block), uintptr(unsafe.Pointer(&none)), 0)
+		r, _, _ = libcCall(libc_sigwait_pc, uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&sig)), 0)
+	})
+	if err == nil {
+		err = resultErr(r)
+	}
 	if err == nil && sig == 0 {
 		err = syscall.EINTR
 	}

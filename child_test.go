@@ -1,0 +1,146 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"os"
+	"os/exec"
+	"os/signal"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+func startWith(c sigmask.Child) func(*exec.Cmd) error {
+	return func(cmd *exec.Cmd) error { return sigmask.Start(cmd, c) }
+}
+
+func TestStartGivesExactlyTheChosenMask(t *testing.T) {
+	kt.Child{Inherit: blockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
+		pin(t, usr2)
+		if canHold {
+			hold(t, usr1, syscall.SIGWINCH)
+		}
+		for _, blocked := range []sigmask.SigSet{empty, of(usr1), of(usr2, syscall.SIGPIPE)} {
+			mask, _ := childState(t, startWith(sigmask.Child{Blocked: blocked.Union(unblockable())}))
+			kt.Equal(t, "the child's mask", mask, blocked)
+		}
+		kt.Equal(t, "the caller's mask", kt.OwnMask(t), of(usr2, syscall.SIGALRM))
+	})
+}
+
+func TestStartResetsOnlyTheChosenSignals(t *testing.T) {
+	kt.Isolate(t, func() {
+		both := of(hup, syscall.SIGINT)
+		signal.Ignore(hup, syscall.SIGINT)
+		for _, reset := range []sigmask.SigSet{empty, of(hup), sigmask.Full(), empty} {
+			_, ignored := childState(t, startWith(sigmask.Child{Default: reset}))
+			kt.Equal(t, "ignored in the child", ignored, both.Minus(reset))
+		}
+		kt.RaiseHere(t, hup)
+		if kt.HasView {
+			kt.Equal(t, "ignored in the parent", kt.OwnView(t).Ignored.Intersect(both), both)
+		}
+	})
+}
+
+// A Go child rearranges most signals at start-up, so this needs one in C.
+func TestStartSetsEverySignal(t *testing.T) {
+	kt.NeedView(t)
+	cat, err := exec.LookPath("cat")
+	if err != nil {
+		t.Skip("there is no cat here, nor any other program that leaves its signals alone")
+	}
+	kt.Isolate(t, func() {
+		signal.Ignore(term, syscall.SIGPIPE, usr1)
+		blocked := sigmask.Full().Minus(of(hup))
+		cmd := exec.Command(cat)
+		input, _ := cmd.StdinPipe()
+		output, _ := cmd.StdoutPipe()
+		kt.Must(t, sigmask.Start(cmd, sigmask.Child{Blocked: blocked, Default: of(term, syscall.SIGPIPE)}))
+		input.Write([]byte("\n"))
+		_, err := bufio.NewReader(output).ReadString('\n')
+		kt.Must(t, err)
+		view := kt.ViewOf(t, cmd.Process.Pid)
+		kt.Equal(t, "ignored", view.Ignored.Intersect(of(term, syscall.SIGPIPE, usr1)), of(usr1))
+		kt.Equal(t, "threads", len(view.Threads), 1)
+		for _, thread := range view.Threads {
+			kt.Equal(t, "mask", thread.Blocked, blocked.Minus(unblockable()))
+		}
+		kt.Must(t, errors.Join(input.Close(), cmd.Wait()))
+	})
+}
+
+func TestStartLeavesIgnoredSignalsHarmless(t *testing.T) {
+	kt.Isolate(t, func() {
+		signal.Ignore(term)
+		stop := kt.Repeat(func() { kt.Send(t, term, 100) })
+		for range kt.Count(20, 3) {
+			childState(t, startWith(sigmask.Child{Default: sigmask.Full()}))
+		}
+		stop()
+	})
+}
+
+func TestStartLeavesPendingSignalsPending(t *testing.T) {
+	needHold(t)
+	kt.Child{Inherit: blockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
+		signal.Ignore(usr2)
+		thread := pin(t, term, usr2)
+		kt.Must(t, errors.Join(thread.Kill(term), thread.Kill(usr2)))
+		kt.Send(t, syscall.SIGALRM, 1)
+		before, _ := thread.Pending()
+		kt.Equal(t, "SIGTERM is pending", before.Has(term), true)
+		childState(t, startWith(sigmask.Child{Default: sigmask.Full()}))
+		after, _ := thread.Pending()
+		kt.Equal(t, "pending", after, before)
+	})
+}
+
+func TestStartFromManyGoroutines(t *testing.T) {
+	kt.Isolate(t, func() {
+		signal.Ignore(hup)
+		var starters sync.WaitGroup
+		for i := range kt.Count(16, 4) {
+			starters.Go(func() {
+				c := [2]sigmask.Child{{Blocked: of(usr1)}, {Blocked: of(usr2), Default: of(hup)}}[i%2]
+				mask, ignored := childState(t, startWith(c))
+				kt.Equal(t, "mask", mask, c.Blocked)
+				kt.Equal(t, "ignored", ignored, of(hup).Minus(c.Default))
+			})
+		}
+		starters.Wait()
+	})
+}
+
+func TestStartIsCmdStartOtherwise(t *testing.T) {
+	kt.Isolate(t, func() {
+		start := startWith(sigmask.Child{Default: sigmask.Full()})
+		kt.Fails(t, start(nil), syscall.EINVAL, "nil")
+		kt.Fails(t, start(exec.Command("no-such-program")), exec.ErrNotFound, "Start")
+		kt.Fails(t, start(exec.Command("/no/such/program")), os.ErrNotExist)
+
+		var output strings.Builder
+		cmd := kt.Self(t, "idle")
+		cmd.Stdout = &output
+		kt.Must(t, start(cmd))
+		kt.Equal(t, "a second start fails", start(cmd) != nil, true)
+		kt.Must(t, cmd.Wait())
+		kt.Equal(t, "output", output.String(), "/\n")
+
+		ctx, cancel := context.WithCancel(context.Background())
+		cancelled := exec.CommandContext(ctx, cmd.Path, cmd.Args[1:]...)
+		cancelled.StdinPipe()
+		kt.Must(t, start(cancelled))
+		cancel()
+		cancelled.Wait()
+		kt.Equal(t, "ended by", cancelled.ProcessState.Sys().(syscall.WaitStatus).Signal(), syscall.SIGKILL)
+	})
+}

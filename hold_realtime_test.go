@@ -1,0 +1,177 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"context"
+	"errors"
+	"os"
+	"runtime"
+	"syscall"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// A hold blocks a realtime signal on each thread that meets it. These tests are
+// of what that must not disturb.
+
+// meet has the calling thread, which is locked, meet the held signal rt.
+func meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
+	t.Helper()
+	kt.Eventually(t, "the hold blocks the signal on this thread", func() bool {
+		kt.QueueHere(t, rt)
+		take(t, h, rt)
+		return kt.OwnMask(t).Has(rt)
+	})
+}
+
+func TestEveryRealtimeSignalIsBlockedAndLifted(t *testing.T) {
+	realtime(t, 0)
+	isolateHold(t, func() {
+		thread := pin(t, usr1)
+		for n := rtMin; n <= rtMax && usable(numbered(n)).Len() > 0; n++ {
+			h := hold(t, syscall.Signal(n))
+			meet(t, h, syscall.Signal(n))
+			kt.Equal(t, "the kernel's mask", kt.OwnMask(t), numbered(n).Union(of(usr1)))
+			var err error
+			kt.Elsewhere(func() { err = h.Release() })
+			kt.Must(t, err)
+			kt.Equal(t, "the kernel's mask after Release", kt.OwnMask(t), of(usr1))
+		}
+		kt.Must(t, thread.Unpin())
+	})
+}
+
+func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
+	rt := realtime(t, 1)
+	for name, inside := range map[string]sigmask.SigSet{
+		"another signal":       of(usr1),
+		"the same signal":      of(rt),
+		"SIGURG":               of(syscall.SIGURG),
+		"SIGURG and SIGPROF":   of(syscall.SIGURG, syscall.SIGPROF),
+		"all but that signal":  usable(sigmask.Full()).Minus(unblockable()).Minus(of(rt)),
+		"every signal of Safe": usable(sigmask.Safe()),
+	} {
+		t.Run(name, func(t *testing.T) {
+			isolateHold(t, func() {
+				runtime.LockOSThread()
+				h := hold(t, rt)
+				meet(t, h, rt)
+				thread := pin(t)
+				kt.Must(t, sigmask.Do(inside, func() (err error) {
+					mask, _ := thread.Mask()
+					kt.Equal(t, "Mask", mask, inside)
+					kt.Elsewhere(func() { err = h.Release() })
+					if !inside.Has(syscall.SIGPROF) {
+						kt.Equal(t, "the kernel's mask after Release", kt.OwnMask(t), inside)
+					}
+					return err
+				}))
+				kt.Equal(t, "after Do", kt.OwnMask(t), empty)
+				kt.Must(t, thread.Unpin())
+				kt.Equal(t, "after Unpin", kt.OwnMask(t), empty)
+			})
+		})
+	}
+}
+
+func TestReleaseReachesAThreadThatWaits(t *testing.T) {
+	rt := realtime(t, 1)
+	isolateHold(t, func() {
+		thread, h := pin(t, usr1), hold(t, rt)
+		meet(t, h, rt)
+		onceAsleep(t, func() {
+			h.Release()
+			kt.NoThreadBlocks(t, of(rt))
+			thread.Kill(usr1)
+		})
+		_, err := thread.Wait(context.Background(), of(usr1))
+		kt.Must(t, err)
+		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), of(usr1))
+	})
+}
+
+// parkedThread returns a thread that has met rt, and stays until the test ends.
+func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sigmask.Thread, id int) {
+	ready := make(chan struct{})
+	go func() {
+		thread, id = pin(t), kt.ThreadID()
+		meet(t, h, rt)
+		close(ready)
+		select {}
+	}()
+	kt.Receive(t, "the thread", ready)
+	return thread, id
+}
+
+func TestRealtimeSignalsForOneThreadAllArrive(t *testing.T) {
+	rt := realtime(t, 1)
+	isolateHold(t, func() {
+		const sent = 50
+		h := hold(t, rt)
+		thread, _ := parkedThread(t, h, rt)
+		for range sent {
+			kt.Must(t, thread.Kill(rt))
+		}
+		for range sent {
+			checkSender(t, take(t, h, rt), sigmask.OriginThread, os.Getpid())
+		}
+		_, err := h.Wait(kt.Within(t, kt.Briefly))
+		kt.Fails(t, err, context.DeadlineExceeded)
+	})
+}
+
+func TestRealtimeSignalsThatOthersAimAtAThreadArrive(t *testing.T) {
+	rt := realtime(t, 1)
+	kt.NeedView(t)
+	isolateHold(t, func() {
+		h := hold(t, rt)
+		_, id := parkedThread(t, h, rt)
+		for range 3 {
+			kt.SignalThread(t, id, rt)
+		}
+		for range 3 {
+			take(t, h, rt)
+		}
+	})
+}
+
+func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
+	low, high := realtime(t, 1), realtime(t, 2)
+	isolateHold(t, func() {
+		h := hold(t, low, high, term)
+		backlog := 0
+		for backlog < 1000 && sigmask.Queue(os.Getpid(), low, 0) == nil {
+			backlog++
+		}
+		kt.Must(t, errors.Join(syscall.Kill(os.Getpid(), high), syscall.Kill(os.Getpid(), term)))
+		awaitPending(t, h, high)
+		awaitPending(t, h, term)
+		var seen sigmask.SigSet
+		for taken := 0; seen != of(low, high, term); taken++ {
+			if taken > backlog/2 {
+				t.Fatalf("after %d of a backlog of %d, only %v has come", taken, backlog, seen)
+			}
+			info, err := h.Wait(kt.Within(t, kt.Patience))
+			kt.Must(t, err)
+			seen.Add(info.Signal)
+		}
+	})
+}
+
+func TestStartDuringARealtimeHold(t *testing.T) {
+	rt := realtime(t, 1)
+	isolateHold(t, func() {
+		sent := kt.Count(20000, 1000)
+		h := hold(t, rt)
+		kt.StartQueueing(rt, sent)
+		awaitPending(t, h, rt)
+		for range 3 {
+			mask, _ := childState(t, startWith(sigmask.Child{Blocked: of(usr1)}))
+			kt.Equal(t, "the child's mask", mask, of(usr1))
+		}
+		checkOrder(t, drain(t, h, sent), 10)
+	})
+}

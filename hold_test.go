@@ -1,0 +1,449 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"os/signal"
+	"runtime"
+	"sync"
+	"syscall"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// The rules of a hold, against the running kernel.
+
+const canHold = linux || runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
+
+var plainStart = (*exec.Cmd).Start
+
+func needHold(t *testing.T) {
+	t.Helper()
+	if !canHold {
+		t.Skip("Hold is unsupported on " + runtime.GOOS + "/" + runtime.GOARCH)
+	}
+}
+
+func isolateHold(t *testing.T, body func()) {
+	t.Helper()
+	needHold(t)
+	kt.Isolate(t, body)
+}
+
+func hold(t *testing.T, sigs ...os.Signal) *sigmask.Held {
+	t.Helper()
+	h, err := sigmask.Hold(of(sigs...))
+	kt.Must(t, err)
+	return h
+}
+
+func take(t *testing.T, h *sigmask.Held, want syscall.Signal) sigmask.Info {
+	t.Helper()
+	info, err := h.Wait(kt.Within(t, kt.Patience))
+	kt.Must(t, err)
+	kt.Equal(t, "signal", info.Signal, want)
+	return info
+}
+
+func awaitPending(t *testing.T, h *sigmask.Held, sig syscall.Signal) {
+	t.Helper()
+	kt.Eventually(t, sigmask.Name(sig)+" is pending", func() bool { return h.Pending().Has(sig) })
+}
+
+func TestHoldIsSupportedWhereTheManualSays(t *testing.T) {
+	kt.Isolate(t, func() {
+		if _, err := sigmask.Hold(of(term)); canHold {
+			kt.Must(t, err)
+		} else {
+			kt.Fails(t, err, errors.ErrUnsupported)
+		}
+	})
+}
+
+func TestHoldKeepsEverySafeSignal(t *testing.T) {
+	ignoreAll := func() {
+		for sig := range sigmask.Safe().All() {
+			signal.Ignore(sig)
+		}
+	}
+	for name, c := range map[string]struct{ inherit, before func() }{
+		"plain":                {nil, func() {}},
+		"ignored":              {nil, ignoreAll},
+		"inherited as ignored": {ignoreAll, func() {}},
+		"inherited as blocked": {func() { pin(t).Block(usable(sigmask.Safe())) }, func() {}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			needHold(t)
+			if macOS && name == "inherited as blocked" {
+				t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
+			}
+			kt.Child{Inherit: c.inherit}.Run(t, func() {
+				c.before()
+				h, err := sigmask.Hold(sigmask.Safe())
+				kt.Must(t, err)
+				for sig := range usable(sigmask.Safe()).All() {
+					// Once for a waiter that comes late, once for one that is parked.
+					kt.Send(t, sig, 1)
+					awaitPending(t, h, sig)
+					kt.Equal(t, "pending", h.Pending(), of(sig))
+					take(t, h, sig)
+					var sender sync.WaitGroup
+					sender.Go(func() { kt.Send(t, sig, 1) })
+					take(t, h, sig)
+					sender.Wait()
+				}
+				kt.Must(t, h.Release())
+			})
+		})
+	}
+}
+
+func TestHeldSignalsReachOsSignalOnlyAtRelease(t *testing.T) {
+	isolateHold(t, func() {
+		before := notify(term, syscall.SIGTSTP)
+		h := hold(t, term, hup, syscall.SIGTSTP)
+		during := notify(hup)
+		for _, sig := range []syscall.Signal{term, hup, syscall.SIGTSTP} {
+			kt.Send(t, sig, 1)
+			awaitPending(t, h, sig)
+		}
+		kt.Equal(t, "notified during the hold", notified(before)+notified(during), 0)
+		kt.Must(t, h.Release())
+		kt.Receive(t, "a signal", before)
+		kt.Receive(t, "another", before)
+		kt.Equal(t, "to the later channel", notified(during), 1)
+		kt.Must(t, h.Release())
+		kt.Equal(t, "after a second Release", notified(before)+notified(during), 0)
+	})
+}
+
+func TestHoldRefusesUnsafeSetsWhole(t *testing.T) {
+	needHold(t)
+	kt.Child{DiesOf: term}.Run(t, func() {
+		kt.Must(t, hold(t, syscall.SIGKILL, syscall.SIGSTOP, usr1).Release())
+		for sig := range sigmask.Full().Union(numbered(private...)).Minus(sigmask.Safe()).Minus(unblockable()).All() {
+			_, err := sigmask.Hold(of(term, sig))
+			kt.Fails(t, err, syscall.EINVAL, "Hold", sigmask.Name(sig))
+		}
+		kt.ReadyToDie()
+		kt.RaiseHere(t, term)
+	})
+}
+
+func TestHeldWaitEndsWithContextOrRelease(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, usr1)
+		ctx := kt.Within(t, kt.Briefly)
+		_, err := h.Wait(ctx)
+		kt.Fails(t, err, context.DeadlineExceeded, "Wait", "SIGUSR1")
+		kt.RaiseHere(t, usr1)
+		info, err := h.Wait(ctx)
+		kt.Fails(t, err, context.DeadlineExceeded)
+		kt.Equal(t, "the pid that goes with an error", info.PID, -1)
+		take(t, h, usr1)
+
+		ended := make(chan error)
+		go func() { _, err := h.Wait(context.Background()); ended <- err }()
+		runtime.Gosched()
+		kt.Must(t, h.Release())
+		kt.Fails(t, kt.Receive(t, "the waiter", ended), os.ErrClosed, "released")
+		_, err = new(sigmask.Held).Wait(context.Background())
+		kt.Fails(t, err, os.ErrClosed)
+	})
+}
+
+func TestAStandardSignalIsPendingOnce(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, hup, term)
+		for range 1000 {
+			kt.RaiseHere(t, hup)
+		}
+		kt.RaiseHere(t, term)
+		take(t, h, hup)
+		kt.RaiseHere(t, hup) // a storm goes on, and it is SIGTERM's turn all the same
+		take(t, h, term)
+		take(t, h, hup)
+		kt.Equal(t, "pending", h.Pending(), empty)
+	})
+}
+
+func TestOverlappingHolds(t *testing.T) {
+	needHold(t)
+	kt.Child{DiesOf: term}.Run(t, func() {
+		first, second := hold(t, term, usr1), hold(t, term, usr2)
+		kt.RaiseHere(t, usr1)
+		kt.RaiseHere(t, term)
+		kt.Equal(t, "pending for the first", first.Pending(), of(term, usr1))
+		take(t, second, term)
+		kt.Equal(t, "pending for the first", first.Pending(), of(usr1))
+		kt.RaiseHere(t, term)
+		kt.Must(t, errors.Join(first.Release(), first.Release()))
+		kt.Equal(t, "pending for the released", first.Pending(), empty)
+		kt.Equal(t, "pending for the second", second.Pending(), of(term))
+		kt.ReadyToDie()
+		second.Release()
+		syscall.Exit(1)
+	})
+}
+
+func TestReleaseDiesOfAFatalSignal(t *testing.T) {
+	fatal := []syscall.Signal{term, hup, syscall.SIGINT}
+	if rtMin != 0 {
+		fatal = append(fatal, syscall.Signal(rtMin)) // Go has no handler for it
+	}
+	for _, sig := range fatal {
+		for _, blocked := range []sigmask.SigSet{empty, of(sig)} {
+			t.Run(fmt.Sprintf("%s blocked=%d", sigmask.Name(sig), blocked.Len()), func(t *testing.T) {
+				needHold(t)
+				kt.Child{DiesOf: sig}.Run(t, func() {
+					h := hold(t, sig)
+					kt.Send(t, sig, 1)
+					awaitPending(t, h, sig)
+					kt.ReadyToDie()
+					sigmask.Do(blocked, func() error { h.Release(); syscall.Exit(1); return nil })
+				})
+			})
+		}
+	}
+}
+
+func TestReleaseStopsForAStopSignal(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, syscall.SIGTSTP)
+		kt.Send(t, syscall.SIGTSTP, 1)
+		awaitPending(t, h, syscall.SIGTSTP)
+		kt.ExpectStop(syscall.SIGTSTP)
+		kt.Must(t, h.Release())
+		kt.AwaitSender(t)
+
+		// But not for one that SIGCONT has followed. Nobody would continue us.
+		h = hold(t, syscall.SIGTSTP, syscall.SIGCONT)
+		for _, sig := range []syscall.Signal{syscall.SIGTSTP, syscall.SIGCONT} {
+			kt.RaiseHere(t, sig)
+			awaitPending(t, h, sig)
+		}
+		kt.Must(t, h.Release())
+	})
+}
+
+func TestReleaseLeavesWhatAThreadBlocksForItself(t *testing.T) {
+	isolateHold(t, func() {
+		thread := pin(t, term)
+		kt.Must(t, thread.Kill(term))
+		kt.Must(t, hold(t, term).Release())
+		pending, _ := thread.Pending()
+		kt.Equal(t, "pending for the thread", pending, of(term))
+	})
+}
+
+func TestReleaseKeepsPendingWhatEveryThreadBlocks(t *testing.T) {
+	needHold(t)
+	if macOS {
+		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
+	}
+	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
+		h := hold(t, usr1, usr2)
+		kt.Send(t, usr1, 1)
+		kt.Send(t, usr2, 1)
+		take(t, h, usr1)
+		kt.Must(t, h.Release())
+		pending, _ := pin(t).Pending()
+		kt.Equal(t, "pending", pending, of(usr2))
+	})
+}
+
+func TestOsSignalCallsDuringAHold(t *testing.T) {
+	nohup := func() { signal.Ignore(hup) }
+	for name, c := range map[string]struct {
+		inherit  func()
+		before   func(chan os.Signal)
+		during   func(chan os.Signal)
+		after    func(chan os.Signal)
+		dies     bool
+		notified int
+		ignored  bool
+	}{
+		"Notify":                  {during: notifyHup, notified: 1},
+		"Stop":                    {before: notifyHup, during: stopNotify, dies: true},
+		"Reset":                   {before: notifyHup, during: func(chan os.Signal) { signal.Reset(hup) }, dies: true},
+		"Ignore":                  {during: func(chan os.Signal) { nohup() }, ignored: true},
+		"nohup":                   {inherit: nohup, ignored: true},
+		"nohup Notify":            {inherit: nohup, during: notifyHup, notified: 1},
+		"nohup Notify Stop":       {inherit: nohup, during: func(c chan os.Signal) { notifyHup(c); stopNotify(c) }, ignored: true},
+		"nohup Notify later Stop": {inherit: nohup, during: notifyHup, after: stopNotify},
+		"nohup Stop":              {inherit: nohup, before: notifyHup, during: stopNotify},
+	} {
+		t.Run(name, func(t *testing.T) {
+			needHold(t)
+			child := kt.Child{Inherit: c.inherit}
+			if c.dies {
+				child.DiesOf = hup
+			}
+			child.Run(t, func() {
+				ch := make(chan os.Signal, 2)
+				call := func(f func(chan os.Signal)) {
+					if f != nil {
+						f(ch)
+					}
+				}
+				call(c.before)
+				h := hold(t, hup)
+				call(c.during)
+				kt.Must(t, h.Release())
+				call(c.after)
+				kt.ReadyToDie()
+				kt.RaiseHere(t, hup)
+				kt.Equal(t, "notified", notified(ch), c.notified)
+				kt.Equal(t, "signal.Ignored", signal.Ignored(hup), c.ignored)
+				kt.Equal(t, "kept by a stale handler", hold(t, hup).Pending(), empty)
+			})
+		})
+	}
+}
+
+func notifyHup(c chan os.Signal)  { signal.Notify(c, hup) }
+func stopNotify(c chan os.Signal) { signal.Stop(c) }
+
+func TestNotifyDuringAHoldOfASignalWithNoGoHandler(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, syscall.SIGTSTP)
+		c := notify(syscall.SIGTSTP)
+		again := hold(t, syscall.SIGTSTP) // takes it back from os/signal
+		kt.RaiseHere(t, syscall.SIGTSTP)
+		take(t, h, syscall.SIGTSTP)
+		kt.Must(t, errors.Join(h.Release(), again.Release()))
+		kt.Equal(t, "notified", notified(c), 0)
+		kt.RaiseHere(t, syscall.SIGTSTP)
+		kt.Receive(t, "SIGTSTP", c)
+	})
+}
+
+func TestHoldSurvivesABrokenStdout(t *testing.T) {
+	needHold(t)
+	kt.Child{DiesOf: syscall.SIGPIPE}.Run(t, func() {
+		h := hold(t, syscall.SIGPIPE)
+		breakStdout(t)
+		_, err := fmt.Println("to nobody")
+		kt.Fails(t, err, syscall.EPIPE)
+		take(t, h, syscall.SIGPIPE)
+		kt.Must(t, h.Release())
+		kt.ReadyToDie()
+		fmt.Println("to nobody")
+	})
+}
+
+func TestHoldOfAnIgnoredSIGCHLDLeavesNoZombie(t *testing.T) {
+	isolateHold(t, func() {
+		signal.Ignore(syscall.SIGCHLD)
+		h, cmd := hold(t, syscall.SIGCHLD), kt.Self(t, "exit7")
+		kt.Must(t, cmd.Start())
+		take(t, h, syscall.SIGCHLD)
+		kt.Must(t, h.Release())
+		_, err := syscall.Wait4(cmd.Process.Pid, nil, syscall.WNOHANG, nil)
+		kt.Fails(t, err, syscall.ECHILD)
+	})
+}
+
+func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
+	kt.NeedView(t)
+	isolateHold(t, func() {
+		signal.Ignore(usr2)
+		before := kt.OwnView(t)
+		round := func() {
+			h, err := sigmask.Hold(sigmask.Safe())
+			kt.Must(t, err)
+			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(max(rtMin, 1))} {
+				kt.Send(t, sig, 1)
+				take(t, h, sig)
+			}
+			kt.Must(t, h.Release())
+		}
+		round()
+		goroutines, descriptors := runtime.NumGoroutine(), kt.Descriptors()
+		for range 20 {
+			round()
+		}
+		after := kt.OwnView(t)
+		kt.Equal(t, "caught", after.Caught, before.Caught)
+		kt.Equal(t, "ignored", after.Ignored, before.Ignored)
+		kt.NoThreadBlocks(t, sigmask.Full())
+		kt.Equal(t, "descriptors", kt.Descriptors(), descriptors)
+		kt.Eventually(t, "no goroutine is added", func() bool { return runtime.NumGoroutine() <= goroutines })
+	})
+}
+
+func TestAChildStartedDuringAHoldBlocksNothing(t *testing.T) {
+	isolateHold(t, func() {
+		h, err := sigmask.Hold(sigmask.Safe())
+		kt.Must(t, err)
+		runtime.LockOSThread()
+		kt.RaiseHere(t, usr1)
+		mask, _ := childState(t, plainStart)
+		kt.Equal(t, "the child's mask", mask, empty)
+		take(t, h, usr1)
+	})
+}
+
+func TestHoldWithoutDescriptorsChangesNothing(t *testing.T) {
+	needHold(t)
+	kt.Child{DiesOf: term}.Run(t, func() {
+		kt.Must(t, syscall.Setrlimit(syscall.RLIMIT_NOFILE, &syscall.Rlimit{Cur: 64, Max: 64}))
+		var spare []int
+		for fd, err := syscall.Dup(0); err == nil; fd, err = syscall.Dup(0) {
+			spare = append(spare, fd)
+		}
+		c := notify(usr1)
+		for failures := 0; ; failures++ {
+			open := kt.Descriptors()
+			h, err := sigmask.Hold(of(term, usr1))
+			if err == nil {
+				kt.Equal(t, "Hold failed at first", failures > 0, true)
+				kt.RaiseHere(t, term)
+				kt.ReadyToDie()
+				t.Fatal(h.Release())
+			}
+			kt.Fails(t, err, syscall.EMFILE, "Hold", "descriptors")
+			kt.Equal(t, "descriptors", kt.Descriptors(), open)
+			kt.RaiseHere(t, usr1)
+			kt.Equal(t, "notified", notified(c), 1)
+			kt.Must(t, syscall.Close(spare[failures]))
+		}
+	})
+}
+
+func TestWaitersNeedNoThreads(t *testing.T) {
+	isolateHold(t, func() {
+		waiters := kt.Count(5000, 1000)
+		h, ctx := hold(t, usr1), kt.Within(t, kt.Patience)
+		results := make(chan error)
+		var started sync.WaitGroup
+		started.Add(waiters)
+		for range waiters {
+			go func() {
+				started.Done()
+				_, err := h.Wait(ctx)
+				results <- err
+			}()
+		}
+		started.Wait()
+		const sent = 100
+		for range sent {
+			kt.Send(t, usr1, 1)
+			kt.Must(t, <-results)
+		}
+		if threads := kt.Threads(); threads > 20+2*runtime.GOMAXPROCS(0) {
+			t.Fatalf("%d threads for %d waiters", threads, waiters)
+		}
+		kt.Must(t, h.Release())
+		for range waiters - sent {
+			kt.Fails(t, <-results, os.ErrClosed)
+		}
+	})
+}

@@ -1,0 +1,149 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"fmt"
+	"log/slog"
+	"os"
+	"strings"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// checkSender checks info against what this kernel tells of such a signal. A pid
+// of -1 means that no process sent it.
+func checkSender(t *testing.T, info sigmask.Info, origin sigmask.Origin, pid int) {
+	t.Helper()
+	uid := os.Getuid()
+	if openbsd || macOS && info.Origin != sigmask.OriginChild {
+		origin, pid = sigmask.OriginUnknown, -1
+	}
+	if pid == -1 {
+		uid = -1
+	}
+	kt.Equal(t, "origin", info.Origin, origin)
+	kt.Equal(t, "pid", info.PID, pid)
+	kt.Equal(t, "uid", info.UID, uid)
+}
+
+func TestInfoOfKill(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, term)
+		kt.Send(t, term, 1)
+		checkSender(t, take(t, h, term), sigmask.OriginKill, os.Getppid())
+	})
+}
+
+func TestInfoOfThreadKill(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, term)
+		kt.Must(t, pin(t).Kill(term))
+		checkSender(t, take(t, h, term), sigmask.OriginThread, os.Getpid())
+	})
+}
+
+// Each value goes both ways: through the handler, and from the kernel's queue.
+func TestInfoOfQueue(t *testing.T) {
+	rt := realtime(t, 2)
+	needHold(t)
+	kt.Child{Inherit: blockAtStart(t, usr2)}.Run(t, func() {
+		h := hold(t, usr1, usr2, rt)
+		for _, value := range []int{0, 7, -1, 0x12345678, -1 << 31, 1<<31 - 1} {
+			for _, sig := range []syscall.Signal{usr1, usr2, rt} {
+				kt.Must(t, sigmask.Queue(os.Getpid(), sig, value))
+				info := take(t, h, sig)
+				checkSender(t, info, sigmask.OriginQueue, os.Getpid())
+				kt.Equal(t, "value", info.Value, value)
+			}
+		}
+	})
+}
+
+func TestInfoOfAChild(t *testing.T) {
+	const exited, killed = 1, 2
+	isolateHold(t, func() {
+		h := hold(t, syscall.SIGCHLD)
+		check := func(pid, code, status int) {
+			info := take(t, h, syscall.SIGCHLD)
+			checkSender(t, info, sigmask.OriginChild, pid)
+			if info.Origin == sigmask.OriginUnknown {
+				code, status = 0, 0
+			}
+			kt.Equal(t, "code", info.Code, code)
+			kt.Equal(t, "status", info.Status, status)
+		}
+		cmd := kt.Self(t, "exit7")
+		kt.Must(t, cmd.Start())
+		check(cmd.Process.Pid, exited, 7)
+		cmd.Wait()
+
+		c := startIdler(t, plainStart)
+		kt.Must(t, c.Process.Kill())
+		check(c.Process.Pid, killed, int(syscall.SIGKILL))
+	})
+}
+
+func TestInfoOfTheTerminal(t *testing.T) {
+	needHold(t)
+	kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {
+		h := hold(t, syscall.SIGINT)
+		_, err := unix.Write(kt.KeyboardFD, []byte{'C' & 0x1f})
+		kt.Must(t, err)
+		checkSender(t, take(t, h, syscall.SIGINT), sigmask.OriginKernel, -1)
+	})
+}
+
+func TestInfoOfAnIntervalTimer(t *testing.T) {
+	isolateHold(t, func() {
+		h := hold(t, syscall.SIGALRM)
+		kt.StartIntervalTimer(t)
+		checkSender(t, take(t, h, syscall.SIGALRM), sigmask.OriginTimer, -1)
+	})
+}
+
+func TestInfoOfAPOSIXTimer(t *testing.T) {
+	rt := realtime(t, 1)
+	isolateHold(t, func() {
+		h := hold(t, rt)
+		kt.StartPOSIXTimer(t, rt, 42)
+		info := take(t, h, rt)
+		checkSender(t, info, sigmask.OriginTimer, -1)
+		kt.Equal(t, "value", info.Value, 42)
+	})
+}
+
+func TestInfoWhenTheKernelHadNoRoomForIt(t *testing.T) {
+	rt, other := realtime(t, 1), realtime(t, 2)
+	needHold(t)
+	kt.Child{Inherit: blockAtStart(t, rt, other)}.Run(t, func() {
+		kt.LimitQueue(t, 0)
+		for sigmask.Queue(os.Getpid(), other, 0) == nil {
+		}
+		kt.Send(t, rt, 1)
+		info := take(t, hold(t, rt), rt)
+		checkSender(t, info, sigmask.OriginUnknown, -1)
+	})
+}
+
+func TestInfoPrintsWhatIsKnown(t *testing.T) {
+	for want, info := range map[string]sigmask.Info{
+		"SIGTERM (origin=kill pid=812 uid=0)":                   {Signal: term, Origin: sigmask.OriginKill, PID: 812},
+		"SIGUSR1 (origin=queue pid=5 uid=6 value=0)":            {Signal: usr1, Origin: sigmask.OriginQueue, PID: 5, UID: 6},
+		"SIGHUP (origin=kernel)":                                {Signal: hup, Origin: sigmask.OriginKernel, PID: -1, UID: -1},
+		"SIGCHLD (origin=child pid=9 uid=1000 code=1 status=0)": {Signal: syscall.SIGCHLD, Origin: sigmask.OriginChild, Code: 1, PID: 9, UID: 1000},
+		"0 (origin=unknown)":                                    {},
+	} {
+		kt.Equal(t, "%v", fmt.Sprint(info), want)
+	}
+	var out strings.Builder
+	slog.New(slog.NewJSONHandler(&out, nil)).Info("", "got", sigmask.Info{Signal: term, Origin: sigmask.OriginKill, PID: 812, UID: -1})
+	if want := `"got":{"signal":"SIGTERM","origin":"kill","pid":812}`; !strings.Contains(out.String(), want) {
+		t.Fatalf("logged %s, want %s in it", out.String(), want)
+	}
+}

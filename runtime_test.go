@@ -1,0 +1,173 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"runtime"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// What the Go runtime does with masks. The library and its manual rest on these.
+
+func TestOneThreadsMaskDoesNotProtectTheProcess(t *testing.T) {
+	kt.Child{DiesOf: term}.Run(t, func() {
+		pin(t, term)
+		kt.ReadyToDie()
+		kt.Send(t, term, 1)
+		<-kt.Within(t, kt.Patience).Done()
+	})
+}
+
+func TestNewThreadsUnblockWhatTheRuntimeWants(t *testing.T) {
+	wanted := []os.Signal{hup, syscall.SIGINT, syscall.SIGQUIT, term, syscall.SIGCHLD,
+		syscall.SIGPROF, syscall.SIGURG, syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL}
+	if linux {
+		wanted = append(wanted, syscall.Signal(34))
+	}
+	kt.Child{Inherit: blockAtStart(t, append(wanted, usr1)...)}.Run(t, func() {
+		pin(t)
+		kt.Equal(t, "what stays blocked", kt.OwnMask(t), of(usr1))
+	})
+}
+
+func TestAChildInheritsTheMask(t *testing.T) {
+	kt.Isolate(t, func() {
+		pin(t, usr1)
+		mask, _ := childState(t, (*exec.Cmd).Start)
+		kt.Equal(t, "the child's mask", mask, of(usr1))
+	})
+}
+
+var nowhere *int
+
+func TestANilDereferencePanicsUnderSafe(t *testing.T) {
+	kt.Isolate(t, func() {
+		defer func() {
+			if _, ok := recover().(runtime.Error); !ok {
+				t.Fatal("no run-time panic")
+			}
+		}()
+		sigmask.Do(sigmask.Safe(), func() error { *nowhere = 1; return nil })
+	})
+}
+
+func TestANilDereferenceIsFatalUnderFull(t *testing.T) {
+	if macOS {
+		t.Skip("macOS repeats the fault for ever when its signal is blocked")
+	}
+	kt.Child{DiesOf: syscall.SIGSEGV}.Run(t, func() {
+		defer func() { recover() }()
+		kt.ReadyToDie()
+		sigmask.Do(sigmask.Full(), func() error { *nowhere = 1; return nil })
+	})
+}
+
+// The collector stops a tight loop with SIGURG.
+func TestTheCollectorNeedsSIGURG(t *testing.T) {
+	if kt.Emulator != "" {
+		t.Skip("qemu-user delivers signals only at points where Go may not preempt")
+	}
+	kt.Isolate(t, func() {
+		runtime.GOMAXPROCS(2)
+		spinThroughCollection := func() error {
+			var spinning, collected atomic.Bool
+			go func() {
+				for !spinning.Load() {
+					runtime.Gosched()
+				}
+				runtime.GC()
+				collected.Store(true)
+			}()
+			for spinning.Store(true); !collected.Load(); {
+			}
+			return nil
+		}
+		runtime.LockOSThread()
+		kt.Must(t, sigmask.Do(sigmask.Safe(), spinThroughCollection))
+
+		// Under Full the request stays pending, and the loop would go on for ever.
+		thread := pin(t)
+		thread.Block(sigmask.Full())
+		go runtime.GC()
+		for pending := empty; !pending.Has(syscall.SIGURG); pending, _ = thread.Pending() {
+			for range 1 << 20 {
+			}
+		}
+
+		// Even if Wait takes the request, the thread can be preempted afterwards.
+		_, err := thread.Wait(kt.Within(t, kt.Patience), of(syscall.SIGURG))
+		kt.Must(t, errors.Join(err, thread.Unpin(), spinThroughCollection()))
+	})
+}
+
+func breakStdout(t *testing.T) {
+	r, w, err := os.Pipe()
+	kt.Must(t, err)
+	kt.Must(t, r.Close())
+	kt.Must(t, unix.Dup2(int(w.Fd()), 1))
+}
+
+func TestABrokenStdoutKillsDespiteTheMask(t *testing.T) {
+	kt.Child{DiesOf: syscall.SIGPIPE}.Run(t, func() {
+		pin(t, syscall.SIGPIPE)
+		breakStdout(t)
+		kt.ReadyToDie()
+		fmt.Println("to nobody")
+	})
+}
+
+// takeTerminal is a role: a background job that puts itself in the foreground.
+func takeTerminal(inDo bool) {
+	take := func() error { return tcsetpgrp(0, os.Getpid()) }
+	var err error
+	if inDo {
+		err = sigmask.Do(of(syscall.SIGTTOU), take)
+	} else {
+		err = take()
+	}
+	if group, _ := tcgetpgrp(0); err != nil || group != os.Getpid() {
+		fmt.Fprintln(os.Stderr, "foreground group", group, "after", err)
+		os.Exit(1)
+	}
+}
+
+// x/sys passes a C int to one of these calls and a Go int to the other.
+func tcsetpgrp(fd, group int) error { return unix.IoctlSetPointerInt(fd, unix.TIOCSPGRP, group) }
+
+func tcgetpgrp(fd int) (int, error) {
+	word, err := unix.IoctlGetInt(fd, unix.TIOCGPGRP)
+	return int(uint64(word)>>32 | uint64(uint32(word))), err
+}
+
+func TestTcsetpgrpFromTheBackground(t *testing.T) {
+	for role, stops := range map[string]bool{"foreground": true, "foreground-in-do": false} {
+		t.Run(role, func(t *testing.T) {
+			kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {
+				job := kt.Self(t, role)
+				job.Stdin, job.Stderr = os.NewFile(kt.TerminalFD, "terminal"), os.Stderr
+				job.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+				kt.Must(t, job.Start())
+				var status syscall.WaitStatus
+				_, err := syscall.Wait4(job.Process.Pid, &status, syscall.WUNTRACED, nil)
+				kt.Must(t, err)
+				if stops {
+					job.Process.Kill()
+					kt.Equal(t, "stopped by", status.StopSignal(), syscall.SIGTTOU)
+				} else {
+					kt.Equal(t, "wait status", status, 0)
+				}
+			})
+		})
+	}
+}

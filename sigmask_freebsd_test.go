@@ -1,0 +1,44 @@
+package sigmask_test
+
+import (
+	"runtime"
+	"syscall"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// FreeBSD hands out a thread id again after some thousand threads.
+func TestKillNeverReachesAReusedID(t *testing.T) {
+	kt.Isolate(t, func() {
+		runtime.LockOSThread()
+		leaked := make(map[int]*sigmask.Thread)
+		for range 2 { // one may be the main thread
+			kt.Elsewhere(func() { thread := pin(t); leaked[kt.ThreadID()] = thread })
+		}
+		reused, err := false, error(nil)
+		for born := 0; !reused; born++ {
+			if born == 20000 {
+				kt.SkipInChild("this kernel did not reuse the id within 20,000 threads")
+			}
+			kt.Elsewhere(func() {
+				runtime.LockOSThread()
+				if thread := leaked[kt.ThreadID()]; thread != nil {
+					reused, err = true, thread.Kill(onlyCheck)
+				}
+			})
+		}
+		kt.Fails(t, err, syscall.ESRCH)
+	})
+}
+
+func TestOsSignalCannotHaveARealtimeSignal(t *testing.T) {
+	rt := realtime(t, 0)
+	kt.Child{DiesOf: rt}.Run(t, func() {
+		c := notify(rt)
+		kt.ReadyToDie()
+		kt.Send(t, rt, 1)
+		kt.Receive(t, "the signal", c)
+	})
+}
