@@ -3,6 +3,7 @@
 package kerneltest
 
 import (
+	"io"
 	"os"
 	"os/exec"
 	"syscall"
@@ -24,6 +25,8 @@ func OnTerminal(t testing.TB) func(*exec.Cmd) {
 		slave, err := os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
 		Must(t, err)
 		t.Cleanup(func() { slave.Close() })
+		// OpenBSD keeps a session's leader from ending until its echo is read.
+		go io.Copy(io.Discard, master)
 		cmd.ExtraFiles = []*os.File{slave, master}
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true, Ctty: TerminalFD}
 	}

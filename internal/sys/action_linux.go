@@ -11,6 +11,6 @@ const (
 // on the thread's signal stack, with every signal blocked.
 func NewAction(pc uintptr) Action {
 	act := Action{Handler: functionPointer(pc), flags: saSiginfo | saOnstack | saRestart, mask: ToSigset(signals.All())}
-	act.setRestorer()
+	act.complete()
 	return act
 }

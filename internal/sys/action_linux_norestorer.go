@@ -9,4 +9,10 @@ type Action struct {
 	Handler uintptr
 	flags   uintptr
 	mask    Sigset
+
+	// qemu-user 7.2 believes in a restorer, and so reads and writes the mask
+	// one word further on.
+	emulatedMask Sigset
 }
+
+func (act *Action) complete() { act.emulatedMask = act.mask }

@@ -1,6 +1,6 @@
-//go:build linux && !386 && !amd64
+//go:build linux && !386 && !amd64 && !riscv64 && !loong64
 
 package sys
 
-// setRestorer does nothing: the kernel supplies the way back from a handler.
-func (*Action) setRestorer() {}
+// complete does nothing: the kernel supplies the way back from a handler.
+func (*Action) complete() {}

@@ -11,9 +11,9 @@ var sigreturnPC uintptr
 
 const _ = pointerSize // used by the assembly
 
-// setRestorer gives the handler somewhere to return to, which x86 leaves to
+// complete gives the handler somewhere to return to, which x86 leaves to
 // the program.
-func (act *Action) setRestorer() {
+func (act *Action) complete() {
 	const saRestorer = 0x04000000
 	act.flags |= saRestorer
 	act.restorer = sigreturnPC
