@@ -427,6 +427,18 @@ func TestJobControlSignalsAndThreads(t *testing.T) {
 	})
 }
 
+func TestWaitKeepsUpWithAStormWithoutAHandlerRunning(t *testing.T) {
+	kt.Isolate(t, func() {
+		thread := pin(t, hup, term) // either would end the process
+		stop := kt.Repeat(func() { thread.Kill(hup); thread.Kill(term) })
+		for range kt.Count(5000, 500) {
+			_, err := thread.Wait(context.Background(), of(hup, term))
+			kt.Must(t, err)
+		}
+		stop()
+	})
+}
+
 func TestWaitsEndWithTheirContext(t *testing.T) {
 	preempt := of(syscall.SIGURG) // which the runtime may send at any time
 	masks := map[string]sigmask.SigSet{"SIGUSR1": of(usr1), "Full": usable(sigmask.Full()).Minus(unblockable())}

@@ -5,9 +5,6 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
 )
 
 //go:cgo_import_dynamic libc_pthread_sigmask pthread_sigmask "libpthread.so"
@@ -26,20 +23,6 @@ var libc_thrsigdivert_pc, libc_getthrid_pc, libc_thrkill_pc, libc_getthrname_pc,
 //go:linkname libcCall6 syscall.syscall6
 func libcCall6(fn, a1, a2, a3, a4, a5, a6 uintptr) (r1, r2 uintptr, errno syscall.Errno)
 
-// Sigwait takes a signal, of which the kernel tells only the number. It may
-// return EINTR.
-func Sigwait(set bitset.Set) (siginfo.Info, error) { return thrsigdivert(set, nil) }
-
-// Sigpoll is Sigwait with no time to wait. It returns EAGAIN if nothing is
-// pending.
-func Sigpoll(set bitset.Set) (siginfo.Info, error) { return thrsigdivert(set, &unix.Timespec{}) }
-
-// thrsigdivert is the call under sigwait, and the only one with a timeout.
-func thrsigdivert(set bitset.Set, timeout *unix.Timespec) (siginfo.Info, error) {
-	sig, _, errno := libcCall(libc_thrsigdivert_pc, uintptr(ToSigset(set)[0]), 0, uintptr(unsafe.Pointer(timeout)))
-	return siginfo.Bare(syscall.Signal(int32(sig))), errnoErr(errno)
-}
-
 // Self is getthrid.
 func Self() ThreadID {
 	id, _, _ := libcRawCall(libc_getthrid_pc, 0, 0, 0)
@@ -48,6 +31,8 @@ func Self() ThreadID {
 
 // Tkill is thrkill.
 func Tkill(id ThreadID, sig syscall.Signal) error {
+	taking.RLock()
+	defer taking.RUnlock()
 	_, _, errno := libcRawCall(libc_thrkill_pc, uintptr(id), uintptr(sig), 0)
 	return errnoErr(errno)
 }
