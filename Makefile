@@ -24,7 +24,7 @@ emulated = failed=; \
 # go test succeeds when -run or -fuzz matches nothing.
 require = go test -list '^$(1)$$' . | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
 
-.PHONY: help test test-race demo lint cross test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
+.PHONY: help test test-race test-modes demo lint cross test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
@@ -39,7 +39,13 @@ test: ## Run the tests on this machine
 test-race: ## Run them with the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -count=1 -race ./... $(TESTFLAGS)
 
-demo: ## Block, send and take a real signal
+test-modes: ## Run them in each other build mode, and with cgo (needs a C compiler)
+	go test -count=1 -short -cover -coverpkg=./... . $(TESTFLAGS)
+	go test -count=1 -short -gcflags='all=-N -l' . $(TESTFLAGS)
+	go test -count=1 -short -buildmode=pie . $(TESTFLAGS)
+	CGO_ENABLED=1 go test -count=1 -short -ldflags=-linkmode=external . ./internal/cthread $(TESTFLAGS)
+
+demo: ## Take a real signal, then signal a small daemon with and without a hold
 	go run ./internal/demo
 
 lint: ## Run gofmt, staticcheck, actionlint and, if installed, shellcheck

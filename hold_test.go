@@ -3,6 +3,7 @@
 package sigmask_test
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -445,5 +446,18 @@ func TestWaitersNeedNoThreads(t *testing.T) {
 		for range waiters - sent {
 			kt.Fails(t, <-results, os.ErrClosed)
 		}
+	})
+}
+
+func TestImportingCostsNothing(t *testing.T) {
+	kt.NeedView(t)
+	isolateHold(t, func() {
+		traces := make([]byte, 1<<20)
+		kt.Equal(t, "a goroutine of the library", bytes.Contains(traces[:runtime.Stack(traces, true)], []byte("created by github.com/go-sigmask")), false)
+		kt.Equal(t, "SIGTSTP is caught", kt.OwnView(t).Caught.Has(syscall.SIGTSTP), false)
+		// Only the first hold opens descriptors, so none was open before it.
+		before := kt.Descriptors()
+		hold(t, term)
+		kt.Equal(t, "descriptors that the first hold opens", kt.Descriptors()-before, 3)
 	})
 }

@@ -52,7 +52,9 @@ var signalfd = layout{
 	pid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Pid)),
 	uid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Uid)),
 	status: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Status)),
-	value:  int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Int)),
+	// On 64-bit machines this is the start of ssi_ptr. A kernel puts the same
+	// there as in ssi_int, but qemu-user gets only ssi_ptr right when big-endian.
+	value: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Int)) + pad,
 }
 
 // DecodeSignalfd reads one record of a signalfd.

@@ -1,0 +1,41 @@
+//go:build linux || (freebsd && (amd64 || arm64))
+
+package sigmask_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+	"os"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask"
+)
+
+func ExampleQueue() {
+	sig, err := sigmask.Realtime(3)
+	if err != nil {
+		log.Fatal(err)
+	}
+	held, err := sigmask.Hold(sigmask.Of(sig))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer held.Release()
+
+	if err := sigmask.Queue(os.Getpid(), sig, 42); err != nil {
+		log.Fatal(err)
+	}
+	info, _ := held.Wait(context.Background())
+	fmt.Println(sigmask.Name(info.Signal), info.Origin, info.Value, info.PID == os.Getpid())
+	// Output: SIGRTMIN+3 queue 42 true
+}
+
+func ExampleInspect() {
+	state, err := sigmask.Inspect(os.Getpid())
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println("SIGTERM is caught:", state.Caught.Has(syscall.SIGTERM))
+	// Output: SIGTERM is caught: true
+}
