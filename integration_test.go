@@ -16,6 +16,7 @@ import (
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
 // The rules of a thread, against the running kernel.
@@ -61,6 +62,17 @@ func TestNativeIsTheSystemsLayout(t *testing.T) {
 	_, err := binary.Decode(raw, binary.NativeEndian, &ones)
 	kt.Must(t, err)
 	kt.Equal(t, "signals in a full native set", sigmask.FromNative(ones).Len(), highest)
+}
+
+func TestReadingAnActionStaysWithinIt(t *testing.T) {
+	const untouched = 0xa5a5a5a5
+	memory := struct {
+		action sys.Action
+		after  [4]uint32
+	}{after: [4]uint32{untouched, untouched, untouched, untouched}}
+	want := memory.after
+	kt.Must(t, sys.Sigaction(term, nil, &memory.action))
+	kt.Equal(t, "the memory after the action", memory.after, want)
 }
 
 func TestBlockUnblockAndSetMask(t *testing.T) {

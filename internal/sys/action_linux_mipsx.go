@@ -9,4 +9,5 @@ type Action struct {
 	flags   uint32
 	Handler uintptr
 	mask    Sigset
+	_       [2]uintptr // qemu-user writes past the mask
 }
