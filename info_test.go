@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -108,6 +109,9 @@ func TestInfoOfAnIntervalTimer(t *testing.T) {
 }
 
 func TestInfoOfAPOSIXTimer(t *testing.T) {
+	if kt.Emulator != "" && strings.HasPrefix(runtime.GOARCH, "mips") {
+		t.Skip("qemu-user passes on the host's SI_TIMER, which MIPS numbers differently")
+	}
 	rt := realtime(t, 1)
 	isolateHold(t, func() {
 		h := hold(t, rt)
