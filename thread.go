@@ -25,7 +25,7 @@ import (
 // the process to some other thread. Use [Hold] for that. Goroutines that f
 // starts run on other threads, and a child process that f starts inherits the
 // mask.
-func Do(set SigSet, f func() error) (err error) {
+func Do(set SigSet, f func() error) error {
 	if f == nil {
 		return setError("Do", set, fmt.Errorf("the function is nil: %w", syscall.EINVAL))
 	}
@@ -35,12 +35,20 @@ func Do(set SigSet, f func() error) (err error) {
 		runtime.UnlockOSThread()
 		return setError("Do", set, err)
 	}
+	returned := false
 	defer func() {
-		if restoreErr := pin.Restore(found); restoreErr != nil {
-			err = errors.Join(err, setError("Do", set, restoreErr))
+		if !returned {
+			pin.Restored(catch.Sigprocmask(sys.SetMask, found, nil))
 		}
 	}()
-	return f()
+	err := f()
+	returned = true
+	// Repeated here because a return through the deferred function is slow
+	// after a system call.
+	if restoreErr := pin.Restored(catch.Sigprocmask(sys.SetMask, found, nil)); restoreErr != nil {
+		return errors.Join(err, setError("Do", set, restoreErr))
+	}
+	return err
 }
 
 // maskable leaves out what no mask may have.

@@ -5,23 +5,21 @@ package bitset
 // order settle the layout.
 type Word interface{ ~uint32 | ~uint64 | ~uint }
 
-func wide[W Word]() bool { return uint64(^W(0))>>32 != 0 }
+func width[W Word]() uint { return 32 << (uint64(^W(0)) >> 63) }
 
-// Split writes s over the first words of dst, as far as dst reaches.
+// Split writes s over dst, of which words beyond signal [Cap] become 0.
 func Split[W Word](s Set, dst []W) {
-	if wide[W]() {
-		copy(dst, []W{W(s.lo), W(s.hi)})
-	} else {
-		copy(dst, []W{W(s.lo), W(s.lo >> 32), W(s.hi), W(s.hi >> 32)})
+	for i := range dst {
+		at := uint(i) * width[W]()
+		dst[i] = W(s.lo>>at | s.hi>>(at-64)) // a shift of 64 or more gives 0
 	}
 }
 
 // Join is the inverse of Split. It ignores words beyond signal [Cap].
-func Join[W Word](src []W) Set {
-	var w [4]W
-	copy(w[:], src)
-	if wide[W]() {
-		return Set{uint64(w[0]), uint64(w[1])}
+func Join[W Word](src []W) (s Set) {
+	for i, word := range src {
+		at := uint(i) * width[W]()
+		s = Set{s.lo | uint64(word)<<at, s.hi | uint64(word)<<(at-64)}
 	}
-	return Set{uint64(w[0]) | uint64(w[1])<<32, uint64(w[2]) | uint64(w[3])<<32}
+	return s
 }

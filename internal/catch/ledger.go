@@ -94,14 +94,17 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 	if how != sys.Block && old != nil && realtimeSeen.Load() {
 		return readThenChange(how, set, old)
 	}
-	var before bitset.Set
-	out := &before
+	// The call is made from here because, after a system call, each return
+	// through another frame is mispredicted.
+	in, native := sys.ToSigset(set), sys.Sigset{}
+	out := &native
 	if how == sys.SetMask && old == nil {
 		out = nil // saves the kernel a copy
 	}
-	if err := sys.Sigprocmask(how, set, out); err != nil {
-		return err
+	if errno := sys.NativeSigprocmask(how, &in, out); errno != 0 {
+		return errno
 	}
+	before := bitset.Join(native[:])
 	if before.Union(set).Meets(signals.Realtime()) && !realtimeSeen.Load() {
 		realtimeSeen.Store(true)
 	}

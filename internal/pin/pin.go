@@ -150,13 +150,14 @@ func (p *Pin) End() error {
 		delete(threads.byID, t.id)
 		threads.Unlock()
 	}
-	return Restore(p.found)
+	return Restored(catch.Sigprocmask(sys.SetMask, p.found, nil))
 }
 
-// Restore puts back a mask and undoes one LockOSThread. If it cannot, the
-// thread stays locked, so that the wrong mask ends with the goroutine.
-func Restore(mask bitset.Set) error {
-	if err := catch.Sigprocmask(sys.SetMask, mask, nil); err != nil {
+// Restored takes the result of putting a mask back, and undoes one LockOSThread.
+// After a failure the thread stays locked, so that the wrong mask ends with the
+// goroutine.
+func Restored(err error) error {
+	if err != nil {
 		return fmt.Errorf("putting the mask back: %w", err)
 	}
 	runtime.UnlockOSThread()

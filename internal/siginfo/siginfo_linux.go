@@ -34,12 +34,12 @@ func origin(code int32) Origin {
 
 // Queued returns the siginfo_t that sigqueue sends. Linux leaves all of it to
 // the sender.
-func Queued(sig syscall.Signal, value int32) (raw Raw) {
+func Queued(sig syscall.Signal, value int32, pid, uid int) (raw Raw) {
 	put := func(at int, v int32) { binary.NativeEndian.PutUint32(raw.Bytes[at:], uint32(v)) }
 	put(0, int32(sig))
 	put(native.code, siQueue)
-	put(native.pid, int32(unix.Getpid()))
-	put(native.uid, int32(unix.Getuid()))
+	put(native.pid, int32(pid))
+	put(native.uid, int32(uid))
 	put(native.value, value)
 	return raw
 }

@@ -41,17 +41,11 @@ type Action struct {
 	flags   int32
 }
 
-// Sigprocmask is pthread_sigmask: on macOS, sigprocmask would change every
-// thread. old may be nil.
-func Sigprocmask(how How, set bitset.Set, old *bitset.Set) error {
-	in := ToSigset(set)
-	var out Sigset
-	r, _, _ := libcRawCall(libc_pthread_sigmask_pc, uintptr(how), uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&out)))
-	err := resultErr(r)
-	if err == nil && old != nil {
-		*old = bitset.Join(out[:])
-	}
-	return err
+// NativeSigprocmask is pthread_sigmask: on macOS, sigprocmask would change every
+// thread.
+func NativeSigprocmask(how How, set, old *Sigset) syscall.Errno {
+	r, _, _ := libcRawCall(libc_pthread_sigmask_pc, uintptr(how), uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)))
+	return syscall.Errno(int32(r))
 }
 
 // Sigpending returns what is pending for this thread, and on OpenBSD for the

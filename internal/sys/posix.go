@@ -17,6 +17,16 @@ const (
 	Ignore  uintptr = 1
 )
 
+// Sigprocmask changes this thread's mask. old may be nil.
+func Sigprocmask(how How, set bitset.Set, old *bitset.Set) error {
+	in, out := ToSigset(set), Sigset{}
+	errno := NativeSigprocmask(how, &in, &out)
+	if errno == 0 && old != nil {
+		*old = bitset.Join(out[:])
+	}
+	return errnoErr(errno)
+}
+
 // Raise sends sig to this thread. If the kernel's queue has no room, or the
 // thread is one of macOS's libdispatch, it goes to the process instead.
 func Raise(sig syscall.Signal) error {

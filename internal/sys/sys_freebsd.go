@@ -20,15 +20,10 @@ type Action struct {
 	mask    Sigset
 }
 
-// Sigprocmask acts on this thread alone. old may be nil.
-func Sigprocmask(how How, set bitset.Set, old *bitset.Set) error {
-	in := ToSigset(set)
-	var out Sigset
-	_, _, errno := unix.RawSyscall(unix.SYS_SIGPROCMASK, uintptr(how), uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&out)))
-	if errno == 0 && old != nil {
-		*old = bitset.Join(out[:])
-	}
-	return errnoErr(errno)
+// NativeSigprocmask acts on this thread alone.
+func NativeSigprocmask(how How, set, old *Sigset) syscall.Errno {
+	_, _, errno := unix.RawSyscall(unix.SYS_SIGPROCMASK, uintptr(how), uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)))
+	return errno
 }
 
 // Sigpending returns what is pending for this thread or for the process.

@@ -17,25 +17,12 @@ type Sigset [sigsetSize / unsafe.Sizeof(uint(0))]uint
 
 const sigsetSize = signals.Max / 8
 
-// Sigprocmask is rt_sigprocmask. old may be nil.
-func Sigprocmask(how How, set bitset.Set, old *bitset.Set) error {
-	// SIG_BLOCK is 0 on most machines and 1 on MIPS. The other two follow it.
-	kernelHow := uintptr(how-Block) + unix.SIG_BLOCK
-	in := ToSigset(set)
-	var out Sigset
-	outp := &out
-	if old == nil {
-		outp = nil
-	}
-	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGPROCMASK, kernelHow,
-		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(outp)), sigsetSize, 0, 0)
-	if errno != 0 {
-		return errno
-	}
-	if old != nil {
-		*old = bitset.Join(out[:])
-	}
-	return nil
+// NativeSigprocmask is rt_sigprocmask. SIG_BLOCK is 0 on most machines and 1 on
+// MIPS, and the other two follow it.
+func NativeSigprocmask(how How, set, old *Sigset) (errno syscall.Errno) {
+	_, _, errno = unix.RawSyscall6(unix.SYS_RT_SIGPROCMASK, uintptr(how+(unix.SIG_BLOCK-Block)),
+		uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)), sigsetSize, 0, 0)
+	return
 }
 
 // Sigpending is rt_sigpending, which reports only what this thread blocks.
@@ -69,9 +56,9 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 }
 
 // Sigqueue is rt_sigqueueinfo, filled in as the C library's sigqueue does.
-func Sigqueue(pid int, sig syscall.Signal, value int32) error {
-	raw := siginfo.Queued(sig, value)
-	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(pid), uintptr(sig), uintptr(unsafe.Pointer(&raw)))
+func Sigqueue(to int, sig syscall.Signal, value int32) error {
+	raw := siginfo.Queued(sig, value, pid, unix.Getuid())
+	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(to), uintptr(sig), uintptr(unsafe.Pointer(&raw)))
 	return errnoErr(errno)
 }
 
@@ -79,4 +66,7 @@ func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 func Self() ThreadID { return ThreadID(unix.Gettid()) }
 
 // Tkill is tgkill.
-func Tkill(id ThreadID, sig syscall.Signal) error { return unix.Tgkill(unix.Getpid(), int(id), sig) }
+func Tkill(id ThreadID, sig syscall.Signal) error { return unix.Tgkill(pid, int(id), sig) }
+
+// pid is asked once: a Go process does not fork without exec.
+var pid = unix.Getpid()

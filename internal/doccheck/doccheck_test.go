@@ -1,0 +1,94 @@
+//go:build linux || ((freebsd || openbsd || darwin) && (amd64 || arm64))
+
+// Package doccheck tests the Go snippets of the manual.
+package doccheck
+
+import (
+	"bufio"
+	"fmt"
+	"os"
+	"os/exec"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+const module = "github.com/go-sigmask/sigmask"
+
+var snippet = regexp.MustCompile("(?s)```go\n(.*?)```")
+
+// asFile completes a snippet that is only declarations.
+func asFile(code string) string {
+	if strings.HasPrefix(code, "package ") {
+		return code
+	}
+	file := "package snippet\n"
+	for _, pkg := range []string{"context", "errors", "flag", "fmt", "log", "log/slog", "os", "os/exec", "os/signal",
+		"syscall", "golang.org/x/sys/unix", module} {
+		if regexp.MustCompile(`\b` + path.Base(pkg) + `\.[A-Z]`).MatchString(code) {
+			file += fmt.Sprintf("import %q\n", pkg)
+		}
+	}
+	return file + code
+}
+
+// The snippets go into a module outside the checkout, which depends on the
+// library as the README says to.
+func TestSnippetsCompileAndTheFirstRuns(t *testing.T) {
+	root, err := filepath.Abs("../..")
+	kt.Must(t, err)
+	pages, err := filepath.Glob(filepath.Join(root, "docs", "*.md"))
+	kt.Must(t, err)
+	dir := t.TempDir()
+	for _, page := range append(pages, filepath.Join(root, "README.md")) {
+		text, err := os.ReadFile(page)
+		kt.Must(t, err)
+		for i, match := range snippet.FindAllStringSubmatch(string(text), -1) {
+			pkg := filepath.Join(dir, fmt.Sprint(strings.TrimSuffix(filepath.Base(page), ".md"), i))
+			kt.Must(t, os.Mkdir(pkg, 0o777))
+			kt.Must(t, os.WriteFile(filepath.Join(pkg, "snippet.go"), []byte(asFile(match[1])), 0o666))
+		}
+	}
+	sums, err := os.ReadFile(filepath.Join(root, "go.sum"))
+	kt.Must(t, err)
+	kt.Must(t, os.WriteFile(filepath.Join(dir, "go.sum"), sums, 0o666))
+	for _, args := range [][]string{
+		{"mod", "init", "snippets"},
+		{"mod", "edit", "-replace", module + "=" + root},
+		{"mod", "tidy"},
+		{"build", "./..."},
+		{"build", "-o", "first", "./README0"},
+	} {
+		cmd := exec.Command("go", args...)
+		cmd.Dir = dir
+		if output, err := cmd.CombinedOutput(); err != nil {
+			t.Fatalf("go %v: %v\n%s", args, err, output)
+		}
+	}
+	runFirst(t, filepath.Join(dir, "first"))
+}
+
+func runFirst(t *testing.T, program string) {
+	cmd := exec.CommandContext(kt.Within(t, kt.Patience), program)
+	output, err := cmd.StderrPipe()
+	kt.Must(t, err)
+	kt.Must(t, cmd.Start())
+	lines := bufio.NewScanner(output)
+	expect := func(text string) {
+		if !lines.Scan() || !strings.Contains(lines.Text(), text) {
+			t.Fatalf("it printed %q, want %q", lines.Text(), text)
+		}
+	}
+	expect("starting")
+	kt.Must(t, cmd.Process.Signal(syscall.SIGHUP))
+	expect("got SIGHUP")
+	kt.Must(t, cmd.Process.Signal(syscall.SIGTERM))
+	expect("got SIGTERM")
+	cmd.Wait()
+	kt.Equal(t, "ended by", cmd.ProcessState.Sys().(syscall.WaitStatus).Signal(), syscall.SIGTERM)
+}
