@@ -161,6 +161,28 @@ func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
 	})
 }
 
+// With one processor, nothing reads the ring while the forking thread fills it.
+func TestStartWithMoreQueuedThanTheRingHolds(t *testing.T) {
+	rt := realtime(t, 1)
+	if testing.Short() {
+		t.Skip("needs more signals than -short allows for")
+	}
+	isolateHold(t, func() {
+		runtime.GOMAXPROCS(1)
+		h, queued := hold(t, rt), 0
+		for queued < 70000 && sigmask.Queue(os.Getpid(), rt, queued) == nil {
+			queued++
+		}
+		mask, _ := childState(t, startWith(sigmask.Child{}))
+		kt.Equal(t, "the child's mask", mask, empty)
+		for range queued {
+			_, err := h.Wait(context.Background())
+			kt.Must(t, err)
+		}
+		kt.Equal(t, "left over", h.Pending(), empty)
+	})
+}
+
 func TestStartDuringARealtimeHold(t *testing.T) {
 	rt := realtime(t, 1)
 	isolateHold(t, func() {

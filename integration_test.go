@@ -545,6 +545,7 @@ func TestSuspendRunsTheHandlerAndPutsTheMaskBack(t *testing.T) {
 }
 
 func TestMaskCallsDoNotAllocate(t *testing.T) {
+	kt.NeedInlining(t)
 	if macOS {
 		t.Skip("not measured on macOS, where the runtime's way into libSystem decides it")
 	}

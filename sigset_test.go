@@ -142,6 +142,7 @@ func TestRealtimeRange(t *testing.T) {
 }
 
 func TestSetOperationsDoNotAllocate(t *testing.T) {
+	kt.NeedInlining(t)
 	count := 0
 	allocs := testing.AllocsPerRun(100, func() {
 		s := sigmask.Of(syscall.SIGINT, syscall.SIGTERM)
@@ -154,11 +155,7 @@ func TestSetOperationsDoNotAllocate(t *testing.T) {
 			}
 		}
 	})
-	if kt.Optimised() {
-		kt.Equal(t, "allocations", allocs, 0)
-	} else {
-		t.Skip("without optimisation the iterator's closure is on the heap")
-	}
+	kt.Equal(t, "allocations", allocs, 0)
 }
 
 // checkLayout compares the conversions with the bytes that a kernel has in

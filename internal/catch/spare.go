@@ -3,6 +3,7 @@
 package catch
 
 import (
+	"errors"
 	"sync"
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
@@ -17,39 +18,52 @@ const maxSpared = 1 << 20
 var spareMu sync.Mutex
 
 // WithExactMask runs f on this locked thread with the kernel's mask set to
-// exactly mask: handlers add nothing to it. It returns the signals that they
-// had to add after all, because a flood of them did not end.
+// exactly mask: handlers add nothing to it. If a flood does not end, they have
+// to after all. It returns the signals that they added, and has then perhaps
+// not run f.
 func WithExactMask(mask bitset.Set, f func()) (added bitset.Set, err error) {
 	spareMu.Lock()
 	defer spareMu.Unlock()
-
-	mu.Lock()
-	tid, before, err := freeze()
-	if err != nil {
-		mu.Unlock()
+	var before bitset.Set
+	if err := Sigprocmask(sys.Block, bitset.Set{}, &before); err != nil {
 		return added, err
 	}
-	e := ledger[tid]
-	e.added = bitset.Set{}
-	put(tid, e)
 	shared.spared.Store(0)
-	shared.spareTID.Store(uint32(tid))
-	extendSpare(0)
-	mu.Unlock()
-
-	// The lock must be free here, so that the ring can be read meanwhile.
-	if err = sys.Sigprocmask(sys.SetMask, mask, nil); err == nil {
+	// A backlog can fill the ring faster than it is read, so this may take
+	// several tries.
+	for again := true; again; again = err == nil && !added.Empty() && shared.spared.Load() < maxSpared {
+		if err = beginSpare(); err == nil {
+			added, err = addedAfter(sys.SetMask, mask)
+		}
+	}
+	if err == nil && added.Empty() {
 		f()
-		var after bitset.Set
-		err = sys.Sigprocmask(sys.Block, bitset.Set{}, &after)
-		added = after.Minus(mask)
+		added, err = addedAfter(sys.Block, mask)
 	}
 	shared.spareTID.Store(0)
-	defer wakeIfCatching() // for what Fetch has passed over
-	if restoreErr := Sigprocmask(sys.SetMask, before, nil); restoreErr != nil {
-		return added, restoreErr
+	wakeIfCatching() // for what Fetch has passed over
+	return added, errors.Join(err, Sigprocmask(sys.SetMask, before, nil))
+}
+
+// beginSpare leaves the realtime signals blocked, and none of them the handlers'.
+func beginSpare() error {
+	mu.Lock()
+	defer mu.Unlock()
+	tid, _, err := freeze()
+	if err == nil {
+		put(tid, entry{})
+		shared.spareTID.Store(uint32(tid))
+		extendSpare(shared.spared.Load())
 	}
-	return added, err
+	return err
+}
+
+// addedAfter changes the mask, and returns what it then has beyond mask. It takes
+// no lock, so that the ring can be read meanwhile.
+func addedAfter(how sys.How, mask bitset.Set) (bitset.Set, error) {
+	var now bitset.Set
+	err := errors.Join(sys.Sigprocmask(how, mask, nil), sys.Sigprocmask(sys.Block, bitset.Set{}, &now))
+	return now.Minus(mask), err
 }
 
 func wakeIfCatching() {

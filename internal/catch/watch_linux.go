@@ -1,7 +1,9 @@
 package catch
 
 import (
+	"errors"
 	"os"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -31,37 +33,35 @@ var (
 )
 
 func openWatcher(notify func()) (wakeFD int, err error) {
-	var opened []int
-	open := func(call string, fd int, e error) int {
-		if e == nil {
-			opened = append(opened, fd)
-		} else if err == nil {
-			err = os.NewSyscallError(call, e)
-		}
-		return fd
+	if wakeFD, err = unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK); err != nil {
+		return 0, os.NewSyscallError("eventfd", err)
 	}
-	fd, e := unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
-	wakeFD = open("eventfd", fd, e)
-	fd, e = signalfd(-1, bitset.Set{})
-	pollFD = open("signalfd", fd, e)
-	fd, e = signalfd(-1, bitset.Set{})
-	readFD = open("signalfd", fd, e)
+	if err := startPoller(wakeFD); err != nil {
+		unix.Close(wakeFD)
+		return 0, err
+	}
+	wakeFile := os.NewFile(uintptr(wakeFD), "sigmask eventfd")
+	var pollFile *os.File
+	if pollFD, err = signalfd(-1, bitset.Set{}); err == nil {
+		pollFile = os.NewFile(uintptr(pollFD), "sigmask signalfd")
+		// Only a file that the poller has accepted takes a deadline.
+		err = errors.Join(wakeFile.SetDeadline(time.Time{}), pollFile.SetDeadline(time.Time{}))
+	}
 	if err == nil {
-		err = startPoller(wakeFD)
+		readFD, err = signalfd(-1, bitset.Set{})
 	}
 	if err != nil {
-		for _, fd := range opened {
-			unix.Close(fd)
-		}
+		wakeFile.Close()
+		pollFile.Close()
 		return 0, err
 	}
 	batch = new([64 * siginfo.SignalfdSize]byte)
-	go follow(os.NewFile(uintptr(wakeFD), "sigmask eventfd"), func() {
+	go follow(wakeFile, func() {
 		var count uint64
 		unix.RawSyscall(unix.SYS_READ, uintptr(wakeFD), uintptr(unsafe.Pointer(&count)), 8)
 		notify()
 	})
-	go follow(os.NewFile(uintptr(pollFD), "sigmask signalfd"), notify)
+	go follow(pollFile, notify)
 	return wakeFD, nil
 }
 
@@ -77,7 +77,7 @@ func signalfd(fd int, set bitset.Set) (int, error) {
 	r, _, errno := unix.RawSyscall6(unix.SYS_SIGNALFD4, uintptr(fd), uintptr(unsafe.Pointer(&mask)), signals.Max/8,
 		unix.SFD_CLOEXEC|unix.SFD_NONBLOCK, 0, 0)
 	if errno != 0 {
-		return 0, errno
+		return 0, os.NewSyscallError("signalfd", errno)
 	}
 	return int(r), nil
 }
@@ -86,7 +86,7 @@ func signalfd(fd int, set bitset.Set) (int, error) {
 func watch(set bitset.Set) error {
 	if set = set.Union(pollSet); set != pollSet {
 		if _, err := signalfd(pollFD, set); err != nil {
-			return os.NewSyscallError("signalfd", err)
+			return err
 		}
 		pollSet = set
 	}

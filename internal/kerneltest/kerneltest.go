@@ -109,9 +109,12 @@ func Count(full, short int) int {
 	return full
 }
 
-// Optimised reports whether the binary was built without -gcflags, which may
-// turn off the inlining that allocation counts depend on.
-func Optimised() bool {
+// NeedInlining skips a test that counts allocations, in a build that may inline
+// less than usual.
+func NeedInlining(t testing.TB) {
+	t.Helper()
 	info, ok := debug.ReadBuildInfo()
-	return !ok || !slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "-gcflags" })
+	if testing.CoverMode() != "" || ok && slices.ContainsFunc(info.Settings, func(s debug.BuildSetting) bool { return s.Key == "-gcflags" }) {
+		t.Skip("-cover and -gcflags change what is inlined, and so what is allocated")
+	}
 }

@@ -89,14 +89,15 @@ func start(cmd *exec.Cmd, blocked, defaults bitset.Set) error {
 	}
 
 	var startErr error
-	added, err := catch.WithExactMask(blocked, func() { startErr = cmd.Start() })
-	if startErr != nil || cmd.Process == nil {
+	started := false
+	added, err := catch.WithExactMask(blocked, func() { startErr, started = cmd.Start(), true })
+	if startErr != nil {
 		return errors.Join(startErr, err)
 	}
-	if err == nil && inherited(cmd.Process.Pid, added) {
-		err = fmt.Errorf("a flood of %s left it blocked in the child: %w", signals.Names(added), syscall.EAGAIN)
+	if err == nil && (!started || inherited(cmd.Process.Pid, added)) {
+		err = fmt.Errorf("a flood of %s keeps it blocked: %w", signals.Names(added), syscall.EAGAIN)
 	}
-	if err != nil {
+	if err != nil && started {
 		cmd.Process.Kill()
 		cmd.Wait()
 	}
