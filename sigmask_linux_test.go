@@ -72,6 +72,33 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 	})
 }
 
+// Here only the main thread takes the signal, and it is not the sender.
+func TestASignalThatTheMainThreadIsTakingIsNotMissed(t *testing.T) {
+	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
+		hold(t, usr2) // the first hold's goroutines start outside the test
+		for onMain := false; !onMain; {
+			found := make(chan bool)
+			go func() {
+				thread := pin(t)
+				if unix.Gettid() == os.Getpid() {
+					thread.Unblock(of(usr1))
+				}
+				found <- unix.Gettid() == os.Getpid()
+				select {}
+			}()
+			onMain = <-found
+		}
+		pin(t)
+		for range kt.Count(2000, 100) {
+			h := hold(t, usr1)
+			kt.Must(t, syscall.Kill(os.Getpid(), usr1))
+			kt.Equal(t, "pending", h.Pending(), of(usr1))
+			take(t, h, usr1)
+			kt.Must(t, h.Release())
+		}
+	})
+}
+
 // refuseSetMask makes rt_sigprocmask(SIG_SETMASK) fail on this thread.
 func refuseSetMask() error {
 	how := uint32(16) // the low half of the first argument

@@ -5,6 +5,7 @@
 package action
 
 import (
+	"os/signal"
 	"sync"
 	"syscall"
 	"unsafe"
@@ -58,21 +59,26 @@ func (l *Loan) Take(sig syscall.Signal, act sys.Action) error {
 	return nil
 }
 
+// WasIgnored reports whether Return would put SIG_IGN back.
+func (l *Loan) WasIgnored() bool { return l.saved.Handler == sys.Ignore }
+
 // Return gives the signal back, unless someone has installed another action
 // meanwhile: that one stays.
 func (l *Loan) Return(sig syscall.Signal) error {
 	defer func() { *l = Loan{} }()
-	if Handler(sig) != l.ours {
+	// Where os/signal may have replaced it, look first: the old action must
+	// not be in force even for a moment.
+	if (l.saved.Handler <= sys.Ignore || signal.Ignored(sig)) && Handler(sig) != l.ours {
 		return nil
 	}
 	var old sys.Action
 	if err := sys.Sigaction(sig, &l.saved, &old); err != nil {
 		return err
 	}
-	if old.Handler != l.ours { // replaced between the two calls
+	if old.Handler != l.ours {
 		return sys.Sigaction(sig, &old, nil)
 	}
-	if sig == unix.SIGCHLD && l.saved.Handler == sys.Ignore {
+	if sig == unix.SIGCHLD && l.WasIgnored() {
 		reap()
 	}
 	return nil

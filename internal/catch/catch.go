@@ -61,6 +61,7 @@ func Begin(set bitset.Set) error {
 	if err := watch(set); err != nil {
 		return err
 	}
+	noteBegin(set.Minus(caught))
 	act := sys.NewAction(recordPC)
 	for sig := range set.All() {
 		if signals.Realtime().Has(sig) {
@@ -74,6 +75,10 @@ func Begin(set bitset.Set) error {
 	}
 	return nil
 }
+
+// WasIgnored reports whether a caught signal was ignored before. The caller holds
+// [action.Mu].
+func WasIgnored(sig syscall.Signal) bool { return loans[sig].WasIgnored() }
 
 func blockOnArrival(sig syscall.Signal) {
 	for i, bit := range maskWords(bitset.One(sig)) {

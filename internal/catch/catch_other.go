@@ -15,6 +15,8 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 	return sys.Sigprocmask(how, set, old)
 }
 
+func Settle(bitset.Set) {}
+
 func Aimed(sys.ThreadID, syscall.Signal) {}
 
 func WithExactMask(mask bitset.Set, f func()) (added bitset.Set, err error) {

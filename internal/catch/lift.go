@@ -44,29 +44,33 @@ func lift(choose func(entry) bitset.Set) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	self := sys.Self()
-	var loan action.Loan
-	borrowed := false
+	var others []sys.ThreadID
 	for tid, e := range ledger {
-		bits := choose(e)
-		if tid == self || bits.Empty() {
-			continue
-		}
-		if !borrowed {
-			if action.PrepareNudge() != nil || loan.Take(action.Nudge, sys.NewAction(liftPC)) != nil {
-				break
-			}
-			borrowed = true
-		}
-		if ask(tid, bits) {
-			noteLifted(tid, bits)
+		if tid != self && !choose(e).Empty() {
+			others = append(others, tid)
 		}
 	}
-	if borrowed {
-		loan.Return(action.Nudge)
+	if len(others) > 0 {
+		withLiftHandler(func() {
+			for _, tid := range others {
+				if bits := choose(ledger[tid]); ask(tid, bits) {
+					noteLifted(tid, bits)
+				}
+			}
+		})
 	}
 	// This thread goes last, since it may then have a flood to handle.
 	if bits := choose(ledger[self]); !bits.Empty() && sys.Sigprocmask(sys.Unblock, bits, nil) == nil {
 		noteLifted(self, bits)
+	}
+}
+
+// withLiftHandler runs f, which may call ask, with the nudge borrowed.
+func withLiftHandler(f func()) {
+	var loan action.Loan
+	if action.PrepareNudge() == nil && loan.Take(action.Nudge, sys.NewAction(liftPC)) == nil {
+		f()
+		loan.Return(action.Nudge)
 	}
 }
 
@@ -80,19 +84,19 @@ func noteLifted(tid sys.ThreadID, bits bitset.Set) {
 func ask(tid sys.ThreadID, bits bitset.Set) bool {
 	// A thread that is merely slow is waited for. One that never answers, in
 	// a debugger or a hung file system, must not hang the caller too.
-	const checkAfter, giveUpAfter = 20 * time.Millisecond, 5 * time.Second
+	const checkAfter, giveUpAfter = time.Millisecond, 5 * time.Second
 
 	made := shared.liftsMade.Load()
 	shared.keep = maskWords(signals.All().Minus(bits))
 	shared.liftTID.Store(uint32(tid))
 	sys.Tkill(tid, action.Nudge)
-	gone, checked := false, false
+	gone, checkAt := false, checkAfter
 	for pause := (backoff{}); shared.liftsMade.Load() == made && pause.slept < giveUpAfter; pause.wait() {
-		if gone = ended(tid); gone {
+		if gone = pause.slept > 0 && ended(tid); gone {
 			break
 		}
-		if !checked && pause.slept > checkAfter {
-			if checked = true; blocksNudge(tid) {
+		if pause.slept > checkAt {
+			if checkAt = 8 * pause.slept; blocksNudge(tid) {
 				break
 			}
 		}

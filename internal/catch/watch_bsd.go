@@ -78,6 +78,12 @@ func follow(kqueue, pipe int, notify func()) {
 	}
 }
 
+// Settle does nothing. FreeBSD and OpenBSD give a signal to the thread that sent
+// it, if they can, so there it has been recorded when kill returns.
+func Settle(bitset.Set) {}
+
+func noteBegin(bitset.Set) {}
+
 // watch has the watcher notice the signals of set.
 func watch(set bitset.Set) error {
 	for sig := range set.Minus(watched).All() {

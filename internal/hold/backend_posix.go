@@ -34,8 +34,10 @@ func begin(set bitset.Set) error {
 		}
 		opened = true
 	}
-	enrol(set)
-	return catch.Begin(set)
+	if err := catch.Begin(set); err != nil {
+		return err
+	}
+	return enrol(set)
 }
 
 func end(set bitset.Set) error {

@@ -3,6 +3,7 @@
 package hold
 
 import (
+	"errors"
 	"os"
 	"os/signal"
 
@@ -10,6 +11,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/action"
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/catch"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
@@ -28,7 +30,8 @@ var enrolments = [...]struct {
 	wasIgnored bool
 }{{sig: unix.SIGHUP}, {sig: unix.SIGINT}, {sig: unix.SIGPIPE}}
 
-func enrol(set bitset.Set) {
+// enrol is called with set caught already.
+func enrol(set bitset.Set) error {
 	for i := range enrolments {
 		e := &enrolments[i]
 		switch {
@@ -36,15 +39,24 @@ func enrol(set bitset.Set) {
 			continue
 		case e.sig == unix.SIGPIPE && signal.Ignored(e.sig):
 			continue
-		case e.sig != unix.SIGPIPE && action.Handler(e.sig) != sys.Ignore:
+		case e.sig != unix.SIGPIPE && !catch.WasIgnored(e.sig):
 			continue
 		}
 		if e.c == nil {
 			e.c = make(chan os.Signal, 1)
 		}
 		e.wasIgnored = signal.Ignored(e.sig)
+		if e.sig == unix.SIGPIPE { // the runtime changes no action for it
+			signal.Notify(e.c, e.sig)
+			continue
+		}
+		err := catch.End(bitset.One(e.sig))
 		signal.Notify(e.c, e.sig)
+		if err := errors.Join(err, catch.Begin(bitset.One(e.sig))); err != nil {
+			return err
+		}
 	}
+	return nil
 }
 
 func withdraw(set bitset.Set) {

@@ -94,24 +94,26 @@ func (h *Hold) Pending() bitset.Set {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	var waiting bitset.Set
-	if blocked := gather(h.set); !blocked.Empty() {
-		waiting, _ = sys.Sigpending()
-		waiting = waiting.Intersect(blocked)
-	}
-	return waiting.Union(pending.signals).Intersect(h.set)
+	return gather(h.set).Union(pending.signals).Intersect(h.set)
 }
 
 // gather brings in the signals of set that were sent a moment ago, and would
-// otherwise wait for the thread that the kernel has woken for them. It leaves,
-// and returns, those that the program blocks on this locked thread: they may be
-// meant for it alone.
-func gather(set bitset.Set) (blocked bitset.Set) {
+// otherwise wait for the thread that the kernel has woken for them. It leaves in
+// the kernel, and returns, those that the program blocks on this locked thread:
+// they may be meant for it alone.
+func gather(set bitset.Set) (left bitset.Set) {
+	var blocked bitset.Set
 	catch.Sigprocmask(sys.Block, bitset.Set{}, &blocked)
+	if blocked = blocked.Intersect(set); !blocked.Empty() {
+		left, _ = sys.Sigpending()
+	}
 	collect()
 	refill(set.Minus(blocked))
+	if missing := set.Minus(pending.signals); !missing.Empty() {
+		catch.Settle(missing)
+	}
 	collect()
-	return blocked.Intersect(set)
+	return left.Intersect(blocked)
 }
 
 // refill takes from the kernel some of each signal of set, but leaves there,
