@@ -11,6 +11,9 @@ import (
 
 // FreeBSD hands out a thread id again after some thousand threads.
 func TestKillNeverReachesAReusedID(t *testing.T) {
+	if kt.FewThreads {
+		t.Skip("the Go runtime cannot make that many threads here")
+	}
 	kt.Isolate(t, func() {
 		runtime.LockOSThread()
 		leaked := make(map[int]*sigmask.Thread)

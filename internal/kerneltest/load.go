@@ -29,8 +29,17 @@ func Repeat(f func()) (stop func() int) {
 
 // ChurnThreads has threads die, and so others be born, as fast as they can.
 func ChurnThreads() (stop func() int) {
-	return Repeat(func() { Elsewhere(runtime.LockOSThread) })
+	born := 0
+	return Repeat(func() {
+		if born++; born < 300 || !FewThreads {
+			Elsewhere(runtime.LockOSThread)
+		}
+	})
 }
+
+// FewThreads is true where any Go program dies once it has made some hundred
+// threads, because the runtime takes a new segment descriptor for each.
+const FewThreads = runtime.GOOS == "freebsd" && runtime.GOARCH == "386"
 
 // Turmoil keeps threads churning and the collector and the profiler running.
 func Turmoil(t testing.TB) (stop func()) {
