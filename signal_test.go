@@ -5,6 +5,7 @@ import (
 	"errors"
 	"flag"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -55,7 +56,8 @@ func TestParseAliases(t *testing.T) {
 	for alias, name := range map[string]string{"iot": "SIGABRT", "SIGCLD": "SIGCHLD", "Poll": "SIGIO"} {
 		sig, err := sigmask.ParseSignal(alias)
 		switch {
-		case runtime.GOOS == "linux", alias == "iot" && runtime.GOOS != "windows":
+		case slices.Contains([]string{"linux", "solaris", "illumos", "aix"}, runtime.GOOS),
+			alias == "iot" && runtime.GOOS != "windows" && runtime.GOARCH != "wasm":
 			kt.Must(t, err)
 			kt.Equal(t, alias, sigmask.Name(sig), name)
 		default:
