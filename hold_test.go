@@ -125,6 +125,26 @@ func TestHeldSignalsReachOsSignalOnlyAtRelease(t *testing.T) {
 	})
 }
 
+// With the signals blocked on every thread, no handler announces them.
+func TestAParkedWaiterGetsWhatOthersFetch(t *testing.T) {
+	needHold(t)
+	if macOS {
+		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
+	}
+	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
+		runtime.GOMAXPROCS(1) // so that this goroutine gets to the kernel first
+		one, both := hold(t, usr2), hold(t, usr1, usr2)
+		for range kt.Count(200, 20) {
+			taken := make(chan error)
+			go func() { _, err := one.Wait(context.Background()); taken <- err }()
+			runtime.Gosched()
+			kt.Must(t, errors.Join(syscall.Kill(os.Getpid(), usr1), syscall.Kill(os.Getpid(), usr2)))
+			take(t, both, usr1)
+			kt.Must(t, kt.Receive(t, "the parked waiter", taken))
+		}
+	})
+}
+
 func TestHoldRefusesUnsafeSetsWhole(t *testing.T) {
 	needHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {

@@ -94,7 +94,9 @@ func (h *Hold) Pending() bitset.Set {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	return gather(h.set).Union(pending.signals).Intersect(h.set)
+	left := gather(h.set)
+	handOut()
+	return left.Union(pending.signals).Intersect(h.set)
 }
 
 // gather brings in the signals of set that were sent a moment ago, and would
@@ -136,6 +138,7 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 		return siginfo.Bare(0), releasedError{}
 	}
 	if info, ok := next(h.set); ok {
+		handOut()
 		mu.Unlock()
 		return info, nil
 	}
@@ -196,5 +199,19 @@ func dispatch() {
 			none = none.Union(h.set)
 		}
 		i++
+	}
+	handOut()
+}
+
+// handOut gives parked waiters what is pending already. Whoever has fetched from
+// the kernel must call it: a signal taken from there makes no more news.
+func handOut() {
+	for i := 0; i < len(awaited) && !pending.signals.Empty(); {
+		h := awaited[i]
+		if info, ok := pending.take(h.set); ok {
+			h.finish(h.waiters.first, info, nil)
+		} else {
+			i++
+		}
 	}
 }
