@@ -104,6 +104,20 @@ func TestStartLeavesPendingSignalsPending(t *testing.T) {
 	})
 }
 
+func TestStartKeepsTheValuesOfQueuedSignals(t *testing.T) {
+	rt := realtime(t, 1)
+	needHold(t)
+	kt.Child{Inherit: blockAtStart(t, rt)}.Run(t, func() {
+		kt.StartQueueing(rt, 5)
+		kt.AwaitSender(t)
+		childState(t, startWith(sigmask.Child{}))
+		h := hold(t, rt)
+		for value := range 5 {
+			kt.Equal(t, "value", take(t, h, rt).Value, value)
+		}
+	})
+}
+
 func TestStartFromManyGoroutines(t *testing.T) {
 	kt.Isolate(t, func() {
 		signal.Ignore(hup)

@@ -35,13 +35,15 @@
 //
 //   - Ignore, and Notify for a signal that Ignore has been called for;
 //   - the first Notify for SIGTSTP, SIGTTIN, SIGTTOU or SIGCONT;
-//   - Reset of a SIGHUP or SIGINT that was ignored at start-up.
+//   - Reset of a SIGHUP or SIGINT that has been ignored, and Stop of one that
+//     Ignore was called for before Notify.
 //
 // A held signal is caught, not ignored, so a child gets its default action. For
 // a held SIGHUP or SIGINT, [os/signal.Ignored] is false; if it was true, do not
 // call Notify for that signal at the same time as Release. A write to a broken
 // standard output during a hold of SIGPIPE returns EPIPE, but package os still
-// tells a Notify channel at once.
+// tells a Notify channel at once, and after a Reset of SIGPIPE it ends the
+// process as it does without a hold.
 //
 // The kernel's terminal code looks at the thread's real mask, so tcsetpgrp from
 // the background needs [Do] with SIGTTOU, not a hold.

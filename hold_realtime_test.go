@@ -80,16 +80,17 @@ func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
 func TestReleaseReachesAThreadThatWaits(t *testing.T) {
 	rt := realtime(t, 1)
 	isolateHold(t, func() {
-		thread, h := pin(t, usr1), hold(t, rt)
+		thread, h := pin(t, usr1, syscall.SIGPROF), hold(t, rt)
 		meet(t, h, rt)
 		onceAsleep(t, func() {
 			h.Release()
 			kt.NoThreadBlocks(t, of(rt))
 			thread.Kill(usr1)
 		})
-		_, err := thread.Wait(context.Background(), of(usr1))
+		info, err := thread.Wait(context.Background(), of(usr1, syscall.SIGPROF))
 		kt.Must(t, err)
-		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), of(usr1))
+		kt.Equal(t, "signal", info.Signal, usr1)
+		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), of(usr1, syscall.SIGPROF))
 	})
 }
 

@@ -222,6 +222,34 @@ func TestSignalsRacingWithReleaseAreNotLost(t *testing.T) {
 	}
 }
 
+func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
+	rt := realtime(t, 1)
+	kt.NeedView(t)
+	isolateHold(t, func() {
+		ids := make(chan int)
+		for range 3 {
+			go func() {
+				runtime.LockOSThread()
+				for ids <- kt.ThreadID(); ; {
+					syscall.ForkExec("/no/such/program", nil, nil)
+				}
+			}()
+		}
+		forkers := []int{<-ids, <-ids, <-ids}
+		for range kt.Count(500, 10) {
+			h := hold(t, rt)
+			for _, id := range forkers {
+				kt.SignalThread(t, id, rt)
+				take(t, h, rt)
+			}
+			kt.Must(t, h.Release())
+		}
+		for _, id := range forkers {
+			kt.Eventually(t, "the bit is gone", func() bool { return kt.OwnView(t).Threads[id].Blocked == empty })
+		}
+	})
+}
+
 func TestMasksStayExactWhileRealtimeHoldsComeAndGo(t *testing.T) {
 	if !linux {
 		t.Skip("only on Linux does a Go program survive a realtime signal between two holds")

@@ -329,6 +329,16 @@ func TestOsSignalCallsDuringAHold(t *testing.T) {
 	}
 }
 
+func TestStopDuringAHoldUnderNohupLosesNothing(t *testing.T) {
+	needHold(t)
+	kt.Child{Inherit: func() { signal.Ignore(hup) }}.Run(t, func() {
+		c, h := notify(hup), hold(t, hup)
+		signal.Stop(c)
+		kt.RaiseHere(t, hup)
+		kt.Equal(t, "pending", h.Pending(), of(hup))
+	})
+}
+
 func notifyHup(c chan os.Signal)  { signal.Notify(c, hup) }
 func stopNotify(c chan os.Signal) { signal.Stop(c) }
 

@@ -256,6 +256,14 @@ func TestUnpinOutOfOrderLeaksNoMask(t *testing.T) {
 		kt.Must(t, inner.Kill(syscall.Signal(0)))
 		kt.Must(t, inner.Unpin())
 		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), empty)
+
+		kt.Must(t, sigmask.Do(of(usr1), func() error { inner = pin(t, usr2); return nil }))
+		kt.Must(t, inner.Unpin())
+		kt.Equal(t, "after a pin outlived Do", kt.OwnMask(t), empty)
+
+		outer, inner = pin(t, usr1), pin(t, usr2)
+		kt.Must(t, sigmask.Do(of(hup), func() error { return errors.Join(inner.Unpin(), outer.Unpin()) }))
+		kt.Equal(t, "after pins ended inside Do", kt.OwnMask(t), empty)
 	})
 }
 

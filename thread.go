@@ -35,17 +35,17 @@ func Do(set SigSet, f func() error) error {
 		runtime.UnlockOSThread()
 		return setError("Do", set, err)
 	}
-	returned := false
+	scope, returned := pin.Enter(found), false
 	defer func() {
 		if !returned {
-			pin.Restored(catch.Sigprocmask(sys.SetMask, found, nil))
+			pin.Restored(catch.Sigprocmask(sys.SetMask, scope.Leave(found), nil))
 		}
 	}()
 	err := f()
 	returned = true
 	// Repeated here because a return through the deferred function is slow
 	// after a system call.
-	if restoreErr := pin.Restored(catch.Sigprocmask(sys.SetMask, found, nil)); restoreErr != nil {
+	if restoreErr := pin.Restored(catch.Sigprocmask(sys.SetMask, scope.Leave(found), nil)); restoreErr != nil {
 		return errors.Join(err, setError("Do", set, restoreErr))
 	}
 	return err

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/action"
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/catch"
 	"github.com/go-sigmask/sigmask/internal/siginfo"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
@@ -23,16 +24,17 @@ func Wait(ctx context.Context, set bitset.Set) (info siginfo.Info, err error) {
 			case err == syscall.EINTR:
 			case err != nil || info.Signal != action.Nudge:
 				return err
-			case set.Has(action.Nudge) && ctx.Err() == nil:
-				w.owed = false
-				return nil
-			case w.programBlocks:
-				w.owed = w.owed || ctx.Err() == nil
-			default:
+			case !w.programBlocks || catch.Asking():
 				// It may be the profiler's, or a hold's.
 				if err := errors.Join(sys.Raise(action.Nudge), deliverNudge()); err != nil {
 					return err
 				}
+			case ctx.Err() != nil:
+			case set.Has(action.Nudge):
+				w.owed = false
+				return nil
+			default:
+				w.owed = true
 			}
 		}
 		return ctx.Err()

@@ -17,6 +17,8 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 
 func Settle(bitset.Set) {}
 
+func Asking() bool { return false }
+
 func Aimed(sys.ThreadID, syscall.Signal) {}
 
 func WithExactMask(mask bitset.Set, f func()) (added bitset.Set, err error) {

@@ -5,6 +5,7 @@ package catch
 import (
 	"os"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/go-sigmask/sigmask/internal/action"
@@ -52,6 +53,10 @@ func lift(choose func(entry) bitset.Set) {
 	}
 	if len(others) > 0 {
 		withLiftHandler(func() {
+			// Around a fork the runtime reads the mask, blocks everything, and
+			// later puts back what it read. That would undo a lift in between.
+			syscall.ForkLock.RLock()
+			defer syscall.ForkLock.RUnlock()
 			for _, tid := range others {
 				if bits := choose(ledger[tid]); ask(tid, bits) {
 					noteLifted(tid, bits)
@@ -109,6 +114,9 @@ func ask(tid sys.ThreadID, bits bitset.Set) bool {
 	}
 	return gone || shared.liftsMade.Load() != made
 }
+
+// Asking reports whether a nudge for this thread is one that awaits an answer.
+func Asking() bool { return shared.liftTID.Load() == uint32(sys.Self()) }
 
 // blocksNudge reports whether the program has blocked the nudge on a thread.
 // Handlers and the runtime block it too for a moment, but they block everything.

@@ -59,7 +59,7 @@ func end(set bitset.Set) error {
 		if continued.Has(info.Signal) && action.Handler(info.Signal) == sys.Default {
 			continue
 		}
-		if e := handOn(info.Signal); e != nil && !errors.Is(err, e) {
+		if e := handOn(info); e != nil && !errors.Is(err, e) {
 			err = errors.Join(err, e)
 		}
 	}
@@ -78,7 +78,7 @@ func admit(infos []siginfo.Info) {
 		switch sig := info.Signal; {
 		case !held.Has(sig):
 			// The kernel had chosen our handler just before Release.
-			handOn(sig)
+			handOn(info)
 			continue
 		case sig == unix.SIGCONT:
 			continued = pending.signals.Intersect(signals.Stopping())

@@ -23,12 +23,18 @@ import (
 //
 // When signal.Notify asks for an ignored SIGHUP or SIGINT, the runtime notes the
 // action that it replaces, for signal.Stop to put back. It must note SIG_IGN and
-// not our handler, or the program would lose the protection of nohup.
+// not our handler, or the program would lose the protection of nohup. And when
+// the program's last signal.Stop comes during a hold, SIG_IGN must not go back yet.
 var enrolments = [...]struct {
 	sig        unix.Signal
 	c          chan os.Signal
 	wasIgnored bool
-}{{sig: unix.SIGHUP}, {sig: unix.SIGINT}, {sig: unix.SIGPIPE}}
+	always     bool // and not only if it is ignored just now
+}{
+	{sig: unix.SIGHUP, always: signal.Ignored(unix.SIGHUP)},
+	{sig: unix.SIGINT, always: signal.Ignored(unix.SIGINT)},
+	{sig: unix.SIGPIPE, always: true},
+}
 
 // enrol is called with set caught already.
 func enrol(set bitset.Set) error {
@@ -39,14 +45,14 @@ func enrol(set bitset.Set) error {
 			continue
 		case e.sig == unix.SIGPIPE && signal.Ignored(e.sig):
 			continue
-		case e.sig != unix.SIGPIPE && !catch.WasIgnored(e.sig):
+		case !e.always && !catch.WasIgnored(e.sig):
 			continue
 		}
 		if e.c == nil {
 			e.c = make(chan os.Signal, 1)
 		}
 		e.wasIgnored = signal.Ignored(e.sig)
-		if e.sig == unix.SIGPIPE { // the runtime changes no action for it
+		if e.sig == unix.SIGPIPE || !catch.WasIgnored(e.sig) { // the runtime changes no action
 			signal.Notify(e.c, e.sig)
 			continue
 		}

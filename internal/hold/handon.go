@@ -9,13 +9,15 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/siginfo"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
 // handOn delivers a signal that is no longer held. Raising it on a thread that
 // takes it means that its action has run, or ended the process, by the time
 // handOn returns.
-func handOn(sig syscall.Signal) error {
+func handOn(info siginfo.Info) error {
+	sig := info.Signal
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	raised, err := raiseUnlessBlocked(sig)
@@ -30,11 +32,19 @@ func handOn(sig syscall.Signal) error {
 		defer runtime.UnlockOSThread()
 		raised, err := raiseUnlessBlocked(sig)
 		if !raised && err == nil {
-			err = unix.Kill(unix.Getpid(), sig)
+			err = sendAgain(info)
 		}
 		result <- err
 	}()
 	return <-result
+}
+
+// sendAgain keeps a queued signal's value if the kernel has room for it.
+func sendAgain(info siginfo.Info) error {
+	if info.Origin == siginfo.Queue && sys.Sigqueue(unix.Getpid(), info.Signal, info.Value) == nil {
+		return nil
+	}
+	return unix.Kill(unix.Getpid(), info.Signal)
 }
 
 func raiseUnlessBlocked(sig syscall.Signal) (raised bool, err error) {

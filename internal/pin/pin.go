@@ -21,6 +21,8 @@ type Pin struct {
 	live  atomic.Bool
 	found bitset.Set // the mask to put back
 
+	serial      uint64
+	outer       *Pin // the thread's latest pin when this one began
 	tookPreempt bool
 }
 
@@ -55,6 +57,7 @@ func (p *Pin) Begin() error {
 	p.on = current()
 	p.on.mu.Lock()
 	defer p.on.mu.Unlock()
+	p.serial, p.outer = begun.Add(1), p.on.latest()
 	p.on.pins = append(p.on.pins, p)
 	p.live.Store(true)
 	return nil
@@ -139,6 +142,9 @@ func (p *Pin) End() error {
 	// Ended out of order, it must not leave its mask in the pins after it.
 	for _, later := range t.pins[i:] {
 		later.found = p.found
+		if later.outer == p {
+			later.outer = p.outer
+		}
 	}
 	last := len(t.pins) == 0
 	if last {
