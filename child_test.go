@@ -79,6 +79,7 @@ func TestStartSetsEverySignal(t *testing.T) {
 }
 
 func TestStartLeavesIgnoredSignalsHarmless(t *testing.T) {
+	t.Parallel()
 	kt.Isolate(t, func() {
 		signal.Ignore(term)
 		stop := kt.Repeat(func() { kt.Send(t, term, 100) })

@@ -231,6 +231,7 @@ func (w *world) check(thread *sigmask.Thread) {
 }
 
 func TestRandomOperationsMatchTheModel(t *testing.T) {
+	t.Parallel()
 	isolateHold(t, func() {
 		for seed := range uint64(3) {
 			runModel(t, seed, kt.Count(500, 100))

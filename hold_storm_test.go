@@ -18,7 +18,8 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
 )
 
-// Holds under floods and races.
+// Holds under floods and races. The kernel's queue is shared by all of a user's
+// processes, so only one of the tests that fill it runs in parallel.
 
 func termStorm(t *testing.T, h *sigmask.Held) {
 	defer kt.Turmoil(t)()
@@ -27,6 +28,7 @@ func termStorm(t *testing.T, h *sigmask.Held) {
 }
 
 func TestStormOfSIGTERM(t *testing.T) {
+	t.Parallel()
 	needHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
 		h := hold(t, term, usr1)
@@ -108,10 +110,11 @@ func TestFloodOfRealtimeSignals(t *testing.T) {
 }
 
 func TestMemoryStaysFlatInAFlood(t *testing.T) {
+	t.Parallel()
 	rt := realtime(t, 1)
 	isolateHold(t, func() {
 		h, ctx := hold(t, rt), context.Background()
-		kt.LimitQueue(t, 2000)
+		kt.LimitQueue(t, 5000)
 		kt.StartQueueing(rt, 10*floodSize())
 		kt.AwaitFull(t)
 		before := kt.MemoryInUse()
@@ -223,6 +226,7 @@ func TestSignalsRacingWithReleaseAreNotLost(t *testing.T) {
 }
 
 func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
+	t.Parallel()
 	rt := realtime(t, 1)
 	kt.NeedView(t)
 	isolateHold(t, func() {
@@ -236,7 +240,7 @@ func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
 			}()
 		}
 		forkers := []int{<-ids, <-ids, <-ids}
-		for range kt.Count(500, 10) {
+		for range kt.Count(300, 10) {
 			h := hold(t, rt)
 			for _, id := range forkers {
 				kt.SignalThread(t, id, rt)

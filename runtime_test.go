@@ -151,6 +151,7 @@ func tcgetpgrp(fd int) (int, error) {
 }
 
 func TestTcsetpgrpFromTheBackground(t *testing.T) {
+	t.Parallel()
 	for role, stops := range map[string]bool{"foreground": true, "foreground-in-do": false} {
 		t.Run(role, func(t *testing.T) {
 			kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {

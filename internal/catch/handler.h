@@ -20,6 +20,9 @@
 // It also defines REALTIME where the kernel queues realtime signals, and VFORK
 // where a child shares our memory until it calls exec.
 
+// Signal sets rS, and rQ so that state_signals is this signal's entry.
+#define Signal Shared; Sig(rQ); Shift(const_signalShift, rQ); Add(rS, rQ)
+
 #define Copy(off) Load(off, rQ, rA); Store(rA, (slot_info+off), rP)
 
 // record puts a held signal into the ring and wakes the reader.
@@ -34,15 +37,17 @@ TEXT record<>(SB), NOSPLIT|NOFRAME, $0
 ours:
 #endif
 #ifdef REALTIME
+	// Only a realtime signal is worth the system call for the thread's id.
+	Signal
+	Load((state_signals+perSignal_merges), rQ, rA)
+	IfNotZero(rA, standard)
 	GetTID
+standard:
 #endif
-	Shared
 
 	// A standard signal merges with one that is already in the ring. Threads
 	// that race here add a record each, which the reader merges.
-	Sig(rQ)
-	Shift(const_signalShift, rQ)
-	Add(rS, rQ)
+	Signal
 	Load((state_signals+perSignal_inRing), rQ, rA)
 	IfNotZero(rA, done)
 	Load((state_signals+perSignal_merges), rQ, rA)
@@ -63,10 +68,10 @@ full:
 	// Block a realtime signal on this thread, so that further ones wait in
 	// the kernel's queue. The bit is read after the slot is claimed: once
 	// Release has cleared it and read the ring, no more threads get blocked.
-	TID(rA)
-	Store(rA, slot_tid, rP)
 	Load((state_signals+perSignal_bit), rQ, rB)
 	IfZero(rB, copy)
+	TID(rA)
+	Store(rA, slot_tid, rP)
 	Load(state_spareTID, rS, rB)
 	IfEqual(rA, rB, spare)
 	Goto(block)
