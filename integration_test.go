@@ -451,7 +451,7 @@ func TestWaitKeepsUpWithAStormWithoutAHandlerRunning(t *testing.T) {
 	kt.Isolate(t, func() {
 		thread := pin(t, hup, term) // either would end the process
 		stop := kt.Repeat(func() { thread.Kill(hup); thread.Kill(term) })
-		for range 300 {
+		for range kt.Count(2000, 200) {
 			_, err := thread.Wait(context.Background(), of(hup, term))
 			kt.Must(t, err)
 		}

@@ -1,12 +1,14 @@
 package sigmask_test
 
 import (
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
+	"runtime/metrics"
 	"strconv"
 	"syscall"
 	"testing"
@@ -72,22 +74,56 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 	})
 }
 
+// onMainThread has a goroutine pin the main thread, run f, and stay there.
+func onMainThread(t *testing.T, f func(*sigmask.Thread)) {
+	for onMain := false; !onMain; {
+		found := make(chan bool)
+		go func() {
+			thread := pin(t)
+			if unix.Gettid() == os.Getpid() {
+				f(thread)
+			}
+			found <- unix.Gettid() == os.Getpid()
+			select {}
+		}()
+		onMain = <-found
+	}
+}
+
+func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
+	kt.NeedView(t)
+	kt.Isolate(t, func() {
+		stops := func() (n uint64) {
+			sample := []metrics.Sample{{Name: "/sched/pauses/total/other:seconds"}}
+			metrics.Read(sample)
+			for _, count := range sample[0].Value.Float64Histogram().Counts {
+				n += count
+			}
+			return n
+		}
+		onMainThread(t, func(thread *sigmask.Thread) {
+			thread.Block(of(usr1))
+			onceAsleep(t, func() {
+				for ctx := kt.Within(t, 3*kt.Briefly); ctx.Err() == nil; {
+					thread.Kill(onlyCheck)
+				}
+				thread.Kill(usr1)
+			})
+			before := stops()
+			thread.Wait(context.Background(), of(usr1))
+			// One may come before the wait has begun.
+			if n := stops() - before; n > 1 {
+				t.Errorf("the world was stopped %d times", n)
+			}
+		})
+	})
+}
+
 // Here only the main thread takes the signal, and it is not the sender.
 func TestASignalThatTheMainThreadIsTakingIsNotMissed(t *testing.T) {
 	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
 		hold(t, usr2) // the first hold's goroutines start outside the test
-		for onMain := false; !onMain; {
-			found := make(chan bool)
-			go func() {
-				thread := pin(t)
-				if unix.Gettid() == os.Getpid() {
-					thread.Unblock(of(usr1))
-				}
-				found <- unix.Gettid() == os.Getpid()
-				select {}
-			}()
-			onMain = <-found
-		}
+		onMainThread(t, func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) })
 		pin(t)
 		for range kt.Count(2000, 100) {
 			h := hold(t, usr1)

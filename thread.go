@@ -166,11 +166,12 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	if open := set.maskable().Minus(mask.bits); !open.Empty() {
 		return noInfo, opError("Wait", fmt.Errorf("the thread does not block %s: %w", signals.Names(open), syscall.EINVAL))
 	}
+	t.pin.BeginWait()
 	info, err := await.Wait(ctx, set.maskable())
+	t.pin.EndWait(info.Signal)
 	if err != nil {
 		return noInfo, setError("Wait", set, err)
 	}
-	t.pin.Took(info.Signal)
 	return newInfo(info), nil
 }
 
@@ -183,7 +184,9 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 func (t *Thread) Suspend(ctx context.Context, mask SigSet) error {
 	err := t.pin.Check()
 	if err == nil {
+		t.pin.BeginWait()
 		err = await.Suspend(ctx, mask.maskable())
+		t.pin.EndWait(0)
 	}
 	return setError("Suspend", mask, err)
 }

@@ -34,7 +34,9 @@ var (
 
 // thread is shared by the pins that nest on it.
 type thread struct {
-	id sys.ThreadID
+	id      sys.ThreadID
+	waiting atomic.Bool // its goroutine is in a wait, and so has not ended
+
 	// mu keeps the thread from being handed back under a Kill.
 	mu      sync.Mutex
 	witness witness
@@ -119,10 +121,16 @@ func (p *Pin) Check() error {
 	return nil
 }
 
-// Took is told of each signal that a wait on the thread has taken. The runtime
-// sends a thread no request to preempt until its handler has seen the last one,
-// so End sends another if that may have been taken.
-func (p *Pin) Took(sig syscall.Signal) { p.tookPreempt = p.tookPreempt || sig == signals.Preempt }
+// BeginWait is told that the owner is about to wait for a signal.
+func (p *Pin) BeginWait() { p.on.waiting.Store(true) }
+
+// EndWait is told of the signal that the wait took, or 0. The runtime sends a
+// thread no request to preempt until its handler has seen the last one, so End
+// sends another if that may have been taken.
+func (p *Pin) EndWait(took syscall.Signal) {
+	p.on.waiting.Store(false)
+	p.tookPreempt = p.tookPreempt || took != 0 && took == signals.Preempt
+}
 
 // End puts back the mask that Begin found, and unpins.
 func (p *Pin) End() error {
@@ -181,7 +189,7 @@ func (p *Pin) Kill(sig syscall.Signal) error {
 	if !p.live.Load() {
 		return errUnpinned
 	}
-	if t.witness.ownerEnded(t.id) {
+	if t.witness.ownerEnded(t.id, t.waiting.Load()) {
 		t.abandon()
 		return errEnded
 	}

@@ -3,6 +3,7 @@ package pin
 import (
 	"bytes"
 	"runtime"
+	"time"
 
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
@@ -16,7 +17,8 @@ var mainThread = sys.Self()
 // the goroutine itself has to be looked for.
 type witness struct {
 	mark      sys.Mark
-	goroutine []byte // "goroutine 7 ", as it heads a stack trace
+	goroutine []byte    // "goroutine 7 ", as it heads a stack trace
+	seen      time.Time // when it was last known to be there
 	freed     bool
 }
 
@@ -31,21 +33,40 @@ func newWitness(id sys.ThreadID) witness {
 	if string(heading) == prefix+"1 " {
 		return witness{} // when the main goroutine returns, the process ends
 	}
-	return witness{goroutine: heading}
+	return witness{goroutine: heading, seen: time.Now()}
 }
 
-func (w *witness) ownerEnded(id sys.ThreadID) bool {
-	if w.goroutine == nil || sys.Self() == id {
+// trustFor keeps the search rare, and is no longer than another thread may take
+// to end. The search stops the world, and in Go 1.26 a stop that meets a thread
+// just entering a system call can last until that call returns, up to a minute.
+const trustFor = 20 * time.Millisecond
+
+// ownerEnded takes present to mean that the goroutine is known to be there.
+func (w *witness) ownerEnded(id sys.ThreadID, present bool) bool {
+	if w.goroutine == nil {
 		return w.mark.Gone()
 	}
+	if !present && sys.Self() != id {
+		if time.Since(w.seen) < trustFor {
+			return false
+		}
+		if !w.listed() {
+			return true
+		}
+	}
+	w.seen = time.Now()
+	return false
+}
+
+func (w *witness) listed() bool {
 	for size := 64<<10 + runtime.NumGoroutine()<<10; ; size *= 4 {
 		traces := make([]byte, size)
 		n := runtime.Stack(traces, true)
 		if bytes.Contains(traces[:n], append([]byte{'\n'}, w.goroutine...)) {
-			return false
+			return true
 		}
 		if n < size {
-			return true
+			return false
 		}
 	}
 }
