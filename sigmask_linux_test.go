@@ -76,7 +76,8 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 
 // onMainThread has a goroutine pin the main thread, run f, and stay there.
 func onMainThread(t *testing.T, f func(*sigmask.Thread)) {
-	for onMain := false; !onMain; {
+	// Its timers also fetch the main thread out of the poller, if it is there.
+	kt.Eventually(t, "a goroutine gets the main thread", func() bool {
 		found := make(chan bool)
 		go func() {
 			thread := pin(t)
@@ -86,8 +87,8 @@ func onMainThread(t *testing.T, f func(*sigmask.Thread)) {
 			found <- unix.Gettid() == os.Getpid()
 			select {}
 		}()
-		onMain = <-found
-	}
+		return <-found
+	})
 }
 
 func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
