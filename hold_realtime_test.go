@@ -94,6 +94,19 @@ func TestReleaseReachesAThreadThatWaits(t *testing.T) {
 	})
 }
 
+func TestWaitDoesNotMistakeReleaseForASIGPROF(t *testing.T) {
+	rt := realtime(t, 1)
+	kt.NeedView(t)
+	isolateHold(t, func() {
+		thread, h := pin(t, syscall.SIGPROF), hold(t, rt)
+		meet(t, h, rt)
+		kt.Elsewhere(func() { h.Release() }) // gives up on this thread
+		_, err := thread.Wait(kt.Within(t, kt.Briefly), of(syscall.SIGPROF))
+		kt.Fails(t, err, context.DeadlineExceeded)
+		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), of(syscall.SIGPROF))
+	})
+}
+
 // parkedThread returns a thread that has met rt, and stays until the test ends.
 func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sigmask.Thread, id int) {
 	ready := make(chan struct{})

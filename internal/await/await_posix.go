@@ -24,8 +24,9 @@ func Wait(ctx context.Context, set bitset.Set) (info siginfo.Info, err error) {
 			case err == syscall.EINTR:
 			case err != nil || info.Signal != action.Nudge:
 				return err
-			case !w.programBlocks || catch.Asking():
-				// It may be the profiler's, or a hold's.
+			case catch.ClaimNudge() || !w.programBlocks:
+				// It is a hold's, or may be the profiler's.
+				w.owed = false
 				if err := errors.Join(sys.Raise(action.Nudge), deliverNudge()); err != nil {
 					return err
 				}

@@ -17,7 +17,7 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 
 func Settle(bitset.Set) {}
 
-func Asking() bool { return false }
+func ClaimNudge() bool { return false }
 
 func Aimed(sys.ThreadID, syscall.Signal) {}
 

@@ -5,6 +5,8 @@ package catch
 import (
 	"os"
 	"runtime"
+	"slices"
+	"sync"
 	"syscall"
 	"time"
 
@@ -94,6 +96,7 @@ func ask(tid sys.ThreadID, bits bitset.Set) bool {
 	made := shared.liftsMade.Load()
 	shared.keep = maskWords(signals.All().Minus(bits))
 	shared.liftTID.Store(uint32(tid))
+	setUnanswered(tid, true)
 	sys.Tkill(tid, action.Nudge)
 	gone, checkAt := false, checkAfter
 	for pause := (backoff{}); shared.liftsMade.Load() == made && pause.slept < giveUpAfter; pause.wait() {
@@ -112,11 +115,35 @@ func ask(tid sys.ThreadID, bits bitset.Set) bool {
 	for pause := (backoff{}); shared.liftsEnded.Load() != shared.liftsBegun.Load(); {
 		pause.wait()
 	}
-	return gone || shared.liftsMade.Load() != made
+	if !gone && shared.liftsMade.Load() == made {
+		return false
+	}
+	setUnanswered(tid, false)
+	return true
 }
 
-// Asking reports whether a nudge for this thread is one that awaits an answer.
-func Asking() bool { return shared.liftTID.Load() == uint32(sys.Self()) }
+// unanswered is the threads that have been sent a nudge and have not acted on it.
+// It has a lock of its own, since ask holds mu while it waits.
+var unanswered struct {
+	sync.Mutex
+	threads []sys.ThreadID
+}
+
+// setUnanswered returns whether tid was listed before.
+func setUnanswered(tid sys.ThreadID, listed bool) bool {
+	unanswered.Lock()
+	defer unanswered.Unlock()
+	was := slices.Contains(unanswered.threads, tid)
+	unanswered.threads = slices.DeleteFunc(unanswered.threads, func(t sys.ThreadID) bool { return t == tid || ended(t) })
+	if listed {
+		unanswered.threads = append(unanswered.threads, tid)
+	}
+	return was
+}
+
+// ClaimNudge reports whether a nudge that this thread has taken was sent by a
+// hold, which may or may not be waiting still.
+func ClaimNudge() bool { return setUnanswered(sys.Self(), false) }
 
 // blocksNudge reports whether the program has blocked the nudge on a thread.
 // Handlers and the runtime block it too for a moment, but they block everything.
