@@ -78,6 +78,9 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 func onMainThread(t *testing.T, f func(*sigmask.Thread)) {
 	// Its timers also fetch the main thread out of the poller, if it is there.
 	kt.Eventually(t, "a goroutine gets the main thread", func() bool {
+		if kt.Threads() > 500 {
+			kt.SkipInChild("the scheduler never gave the main thread to a new goroutine")
+		}
 		found := make(chan bool)
 		go func() {
 			thread := pin(t)
