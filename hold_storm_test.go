@@ -114,7 +114,7 @@ func TestMemoryStaysFlatInAFlood(t *testing.T) {
 	rt := realtime(t, 1)
 	isolateHold(t, func() {
 		h, ctx := hold(t, rt), context.Background()
-		kt.LimitQueue(t, 5000)
+		kt.LimitQueue(t, uint64(kt.Count(1500, 500))) // leaves room for the tests beside it
 		kt.StartQueueing(rt, 10*floodSize())
 		kt.AwaitFull(t)
 		before := kt.MemoryInUse()
