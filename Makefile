@@ -4,7 +4,10 @@ VM_ARCHS        := arm64 arm 386 ppc64le s390x mips64le mipsle
 QEMU_USER_ARCHS := riscv64 loong64 ppc64 mips mips64
 
 SOAK ?= 1m
-FUZZ ?= 30s
+
+# A count of runs. Given a time, Go 1.26 can fail a run that found nothing with
+# "context deadline exceeded" (go.dev/issue/75804).
+FUZZ ?= 500000x
 
 # Many shells export ARCH for other builds. Only the command line sets this one.
 ARCH :=
@@ -77,6 +80,6 @@ soak: ## Run the soak test [SOAK=1m]
 	@$(call require,TestSoak)
 	go test -count=1 -timeout=0 -run '^TestSoak$$' -v . -soak=$(SOAK) $(TESTFLAGS)
 
-fuzz: ## Fuzz Parse [FUZZ=30s]
+fuzz: ## Fuzz Parse [FUZZ=500000x]
 	@$(call require,FuzzParse)
 	go test -run '^$$' -fuzz '^FuzzParse$$' -fuzztime=$(FUZZ) . $(TESTFLAGS)
