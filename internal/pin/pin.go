@@ -4,7 +4,6 @@ package pin
 import (
 	"fmt"
 	"runtime"
-	"slices"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -22,7 +21,7 @@ type Pin struct {
 	found bitset.Set // the mask to put back
 
 	serial      uint64
-	outer       *Pin // the thread's latest pin when this one began
+	outer       *Pin // the live pin before this one; kept after End, for a Scope
 	tookPreempt bool
 }
 
@@ -40,7 +39,7 @@ type thread struct {
 	// mu keeps the thread from being handed back under a Kill.
 	mu      sync.Mutex
 	witness witness
-	pins    []*Pin // oldest first; none once the thread is handed back or gone
+	latest  *Pin // heads the chain of live pins; nil once the thread is handed back or gone
 }
 
 var threads struct {
@@ -59,8 +58,8 @@ func (p *Pin) Begin() error {
 	p.on = current()
 	p.on.mu.Lock()
 	defer p.on.mu.Unlock()
-	p.serial, p.outer = begun.Add(1), p.on.latest()
-	p.on.pins = append(p.on.pins, p)
+	p.serial, p.outer = begun.Add(1), p.on.latest
+	p.on.latest = p
 	p.live.Store(true)
 	return nil
 }
@@ -102,10 +101,10 @@ func (t *thread) leaked() bool {
 }
 
 func (t *thread) abandon() {
-	for _, p := range t.pins {
+	for p := t.latest; p != nil; p = p.outer {
 		p.live.Store(false)
 	}
-	t.pins = nil
+	t.latest = nil
 	t.witness.free()
 }
 
@@ -145,16 +144,13 @@ func (p *Pin) End() error {
 	}
 	t.mu.Lock()
 	p.live.Store(false)
-	i := slices.Index(t.pins, p)
-	t.pins = slices.Delete(t.pins, i, i+1)
 	// Ended out of order, it must not leave its mask in the pins after it.
-	for _, later := range t.pins[i:] {
-		later.found = p.found
-		if later.outer == p {
-			later.outer = p.outer
-		}
+	link := &t.latest
+	for ; *link != p; link = &(*link).outer {
+		(*link).found = p.found
 	}
-	last := len(t.pins) == 0
+	*link = p.outer
+	last := t.latest == nil
 	if last {
 		t.witness.free()
 	}

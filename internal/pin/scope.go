@@ -57,12 +57,5 @@ func latestPin() *Pin {
 	}
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.latest()
-}
-
-func (t *thread) latest() *Pin {
-	if len(t.pins) == 0 {
-		return nil
-	}
-	return t.pins[len(t.pins)-1]
+	return t.latest
 }
