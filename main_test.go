@@ -47,6 +47,8 @@ func TestMain(m *testing.M) {
 		io.Copy(io.Discard, os.Stdin)
 	case "exit7":
 		os.Exit(7)
+	case "kill-release-exit":
+		killReleaseExit()
 	case "foreground", "foreground-in-do":
 		takeTerminal(role == "foreground-in-do")
 	default:

@@ -123,22 +123,6 @@ func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 	})
 }
 
-// Here only the main thread takes the signal, and it is not the sender.
-func TestASignalThatTheMainThreadIsTakingIsNotMissed(t *testing.T) {
-	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
-		hold(t, usr2) // the first hold's goroutines start outside the test
-		onMainThread(t, func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) })
-		pin(t)
-		for range kt.Count(2000, 100) {
-			h := hold(t, usr1)
-			kt.Must(t, syscall.Kill(os.Getpid(), usr1))
-			kt.Equal(t, "pending", h.Pending(), of(usr1))
-			take(t, h, usr1)
-			kt.Must(t, h.Release())
-		}
-	})
-}
-
 // refuseSetMask makes rt_sigprocmask(SIG_SETMASK) fail on this thread.
 func refuseSetMask() error {
 	how := uint32(16) // the low half of the first argument

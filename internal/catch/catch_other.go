@@ -15,8 +15,6 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 	return sys.Sigprocmask(how, set, old)
 }
 
-func Settle(bitset.Set) {}
-
 func ClaimNudge() bool { return false }
 
 func Aimed(sys.ThreadID, syscall.Signal) {}

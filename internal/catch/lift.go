@@ -3,10 +3,13 @@
 package catch
 
 import (
+	"os"
 	"runtime"
+	"slices"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/procstate"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
@@ -54,7 +57,7 @@ func lift(choose func(entry) bitset.Set) {
 			syscall.ForkLock.RLock()
 			defer syscall.ForkLock.RUnlock()
 			for _, tid := range others {
-				if bits := choose(ledger[tid]); ask(tid, bits) {
+				if bits := choose(ledger[tid]); ask(tid, bits, func() bool { return deaf(tid) }) {
 					noteLifted(tid, bits)
 				}
 			}
@@ -64,6 +67,12 @@ func lift(choose func(entry) bitset.Set) {
 	if bits := choose(ledger[self]); !bits.Empty() && sys.Sigprocmask(sys.Unblock, bits, nil) == nil {
 		noteLifted(self, bits)
 	}
+}
+
+// deaf reports whether a thread is known to block the nudge.
+func deaf(tid sys.ThreadID) bool {
+	p, _ := procstate.Read(os.Getpid())
+	return slices.ContainsFunc(p.Threads, func(t procstate.Thread) bool { return sys.ThreadID(t.ID) == tid && blocksNudge(t) })
 }
 
 func noteLifted(tid sys.ThreadID, bits bitset.Set) {

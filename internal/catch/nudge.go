@@ -3,7 +3,6 @@
 package catch
 
 import (
-	"os"
 	"slices"
 	"sync"
 	"time"
@@ -24,8 +23,9 @@ func withLiftHandler(f func()) {
 	}
 }
 
-// ask has another thread unblock bits, and reports whether they are gone.
-func ask(tid sys.ThreadID, bits bitset.Set) bool {
+// ask has another thread unblock bits, and reports whether they are gone. While
+// there is no answer, it calls hopeless now and then.
+func ask(tid sys.ThreadID, bits bitset.Set, hopeless func() bool) bool {
 	// A thread that is merely slow is waited for. One that never answers, in
 	// a debugger or a hung file system, must not hang the caller too.
 	const checkAfter, giveUpAfter = time.Millisecond, 5 * time.Second
@@ -41,7 +41,7 @@ func ask(tid sys.ThreadID, bits bitset.Set) bool {
 			break
 		}
 		if pause.slept > checkAt {
-			if checkAt = 8 * pause.slept; blocksNudge(tid) {
+			if checkAt = 8 * pause.slept; hopeless() {
 				break
 			}
 		}
@@ -84,12 +84,6 @@ func ClaimNudge() bool { return setUnanswered(sys.Self(), false) }
 
 // blocksNudge reports whether the program has blocked the nudge on a thread.
 // Handlers and the runtime block it too for a moment, but they block everything.
-func blocksNudge(tid sys.ThreadID) bool {
-	p, _ := procstate.Read(os.Getpid())
-	for _, t := range p.Threads {
-		if sys.ThreadID(t.ID) == tid {
-			return t.Blocked.Has(action.Nudge) && !t.Blocked.Meets(signals.Private())
-		}
-	}
-	return false
+func blocksNudge(t procstate.Thread) bool {
+	return t.Blocked.Has(action.Nudge) && !t.Blocked.Meets(signals.Private())
 }

@@ -78,10 +78,6 @@ func follow(kqueue, pipe int, notify func()) {
 	}
 }
 
-// Settle does nothing. FreeBSD and OpenBSD give a signal to the thread that sent
-// it, if they can, so there it has been recorded when kill returns.
-func Settle(bitset.Set) {}
-
 func noteBegin(bitset.Set) {}
 
 // watch has the watcher notice the signals of set.

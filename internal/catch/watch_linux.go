@@ -50,6 +50,11 @@ func openWatcher(notify func()) (wakeFD int, err error) {
 	if err == nil {
 		readFD, err = signalfd(-1, bitset.Set{})
 	}
+	if err == nil {
+		if wire, err = newTripwire(pollFD, wakeFD); err != nil {
+			unix.Close(readFD)
+		}
+	}
 	if err != nil {
 		wakeFile.Close()
 		pollFile.Close()

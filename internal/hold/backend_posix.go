@@ -46,7 +46,9 @@ func end(set bitset.Set) error {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	gather(set)
+	if !catch.Quiet(set) {
+		gather(set, catch.Settle)
+	}
 	err := catch.End(set)
 	withdraw(set)
 	collect()

@@ -94,7 +94,7 @@ func (h *Hold) Pending() bitset.Set {
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	left := gather(h.set)
+	left := gather(h.set, catch.SettleNews)
 	handOut()
 	return left.Union(pending.signals).Intersect(h.set)
 }
@@ -103,7 +103,7 @@ func (h *Hold) Pending() bitset.Set {
 // otherwise wait for the thread that the kernel has woken for them. It leaves in
 // the kernel, and returns, those that the program blocks on this locked thread:
 // they may be meant for it alone.
-func gather(set bitset.Set) (left bitset.Set) {
+func gather(set bitset.Set, settle func(bitset.Set)) (left bitset.Set) {
 	var blocked bitset.Set
 	catch.Sigprocmask(sys.Block, bitset.Set{}, &blocked)
 	if blocked = blocked.Intersect(set); !blocked.Empty() {
@@ -112,7 +112,7 @@ func gather(set bitset.Set) (left bitset.Set) {
 	collect()
 	refill(set.Minus(blocked))
 	if missing := set.Minus(pending.signals); !missing.Empty() {
-		catch.Settle(missing)
+		settle(missing)
 	}
 	collect()
 	return left.Intersect(blocked)

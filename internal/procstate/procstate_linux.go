@@ -13,7 +13,7 @@ import (
 // Read returns the state of process pid, from procfs.
 func Read(pid int) (Process, error) {
 	// An open directory stays with its process even if the pid is reused.
-	tasks, err := os.OpenRoot("/proc/" + strconv.Itoa(pid) + "/task")
+	tasks, err := os.OpenRoot(taskDir(pid))
 	if err != nil {
 		if gone(err) && unix.Kill(pid, 0) == unix.ESRCH {
 			return Process{}, unix.ESRCH
@@ -35,13 +35,7 @@ func readTasks(tasks fs.FS) (Process, error) {
 		if err != nil {
 			continue
 		}
-		text, err := fs.ReadFile(tasks, entry.Name()+"/status")
-		if gone(err) {
-			continue
-		} else if err != nil {
-			return Process{}, err
-		}
-		s, err := parseStatus(string(text))
+		s, err := readStatus(tasks, entry.Name())
 		if err != nil {
 			return Process{}, fmt.Errorf("thread %d: %w", id, err)
 		}
@@ -54,6 +48,18 @@ func readTasks(tasks fs.FS) (Process, error) {
 		return Process{}, unix.ESRCH
 	}
 	return p, nil
+}
+
+func taskDir(pid int) string { return "/proc/" + strconv.Itoa(pid) + "/task" }
+
+func readStatus(tasks fs.FS, name string) (status, error) {
+	text, err := fs.ReadFile(tasks, name+"/status")
+	if gone(err) {
+		return status{ended: true}, nil
+	} else if err != nil {
+		return status{}, err
+	}
+	return parseStatus(string(text))
 }
 
 func gone(err error) bool { return errors.Is(err, unix.ENOENT) || errors.Is(err, unix.ESRCH) }
