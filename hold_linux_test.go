@@ -37,6 +37,7 @@ func offMainThread(t *testing.T, busy bool, f func(*sigmask.Thread)) {
 }
 
 func TestPendingHasASignalThatAnotherThreadIsTaking(t *testing.T) {
+	needSettling(t)
 	letIn := func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) }
 	for name, startTaker := range map[string]func(*testing.T){
 		"the main thread":   func(t *testing.T) { onMainThread(t, letIn) },

@@ -247,12 +247,21 @@ func killReleaseExit() {
 	})
 }
 
-func TestReleaseDiesOfASignalSentJustBefore(t *testing.T) {
-	t.Parallel()
+// needSettling skips where a hold cannot wait for a thread that is taking a signal.
+func needSettling(t *testing.T) {
+	t.Helper()
 	needHold(t)
 	if macOS {
 		t.Skip("macOS ties a signal to some thread when it is sent, and it can land just after Release")
 	}
+	if kt.Emulator != "" {
+		t.Skip("under qemu-user a thread that is taking a signal shows the emulator's mask in procfs")
+	}
+}
+
+func TestReleaseDiesOfASignalSentJustBefore(t *testing.T) {
+	t.Parallel()
+	needSettling(t)
 	for round := range kt.Count(150, 5) {
 		cmd := kt.Self(t, "kill-release-exit")
 		kt.Must(t, sigmask.Start(cmd, sigmask.Child{Default: of(term)}))
