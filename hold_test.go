@@ -235,42 +235,6 @@ func TestReleaseDiesOfAFatalSignal(t *testing.T) {
 	}
 }
 
-// killReleaseExit gives a signal no time to arrive, at a moment when the runtime is
-// starting threads, any of which may take it.
-func killReleaseExit() {
-	runtime.LockOSThread()
-	kt.Elsewhere(func() {
-		h, _ := sigmask.Hold(of(term))
-		syscall.Kill(os.Getpid(), term)
-		h.Release()
-		syscall.Exit(1)
-	})
-}
-
-// needSettling skips where a hold cannot wait for a thread that is taking a signal.
-func needSettling(t *testing.T) {
-	t.Helper()
-	needHold(t)
-	if macOS {
-		t.Skip("macOS ties a signal to some thread when it is sent, and it can land just after Release")
-	}
-	if kt.Emulator != "" {
-		t.Skip("under qemu-user a thread that is taking a signal shows the emulator's mask in procfs")
-	}
-}
-
-func TestReleaseDiesOfASignalSentJustBefore(t *testing.T) {
-	t.Parallel()
-	needSettling(t)
-	for round := range kt.Count(150, 5) {
-		cmd := kt.Self(t, "kill-release-exit")
-		kt.Must(t, sigmask.Start(cmd, sigmask.Child{Default: of(term)}))
-		if err := cmd.Wait(); cmd.ProcessState.Sys().(syscall.WaitStatus).Signal() != term {
-			t.Fatalf("child %d ended with %v", round, err)
-		}
-	}
-}
-
 func TestReleaseStopsForAStopSignal(t *testing.T) {
 	isolateHold(t, func() {
 		h := hold(t, syscall.SIGTSTP)
@@ -524,7 +488,7 @@ func TestImportingCostsNothing(t *testing.T) {
 		// Only the first hold opens descriptors, so none was open before it.
 		before := kt.Descriptors()
 		hold(t, term)
-		want := 3
+		want := 4
 		if linux {
 			want = 5
 		}

@@ -123,6 +123,17 @@ func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 	})
 }
 
+func TestPendingHasWhatTheMainThreadIsTaking(t *testing.T) {
+	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) { onMainThread(t, letIn) })
+}
+
+func TestPendingWithoutProcfsHasWhatTheMainThreadIsTaking(t *testing.T) {
+	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) {
+		onMainThread(t, letIn)
+		kt.Must(t, syscall.Setrlimit(syscall.RLIMIT_NOFILE, &syscall.Rlimit{}))
+	})
+}
+
 // refuseSetMask makes rt_sigprocmask(SIG_SETMASK) fail on this thread.
 func refuseSetMask() error {
 	how := uint32(16) // the low half of the first argument

@@ -15,6 +15,8 @@ func Sigprocmask(how sys.How, set bitset.Set, old *bitset.Set) error {
 	return sys.Sigprocmask(how, set, old)
 }
 
+func SettleNews(bitset.Set) {}
+
 func ClaimNudge() bool { return false }
 
 func Aimed(sys.ThreadID, syscall.Signal) {}

@@ -8,65 +8,12 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/procstate"
-	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
-// Any thread may take a signal for the process, also while the thread that sent
-// it goes on. Until its handler has run, the signal is neither in the kernel's
-// queue nor in the ring.
-
-var (
-	wire tripwire
-
-	// The wire does not say which signal was sent, so it may be any of these.
-	sinceBegin, sinceSettle bitset.Set
-)
-
-func readWire() {
-	if wire.tripped() {
-		sinceBegin, sinceSettle = signals.All(), signals.All()
-	}
-}
-
-func noteBegin(set bitset.Set) {
-	if !set.Empty() {
-		readWire()
-		sinceBegin, sinceSettle = sinceBegin.Minus(set), sinceSettle.Minus(set)
-	}
-}
-
-// Quiet reports whether it is certain that no signal of set has been sent since
-// it was first caught.
-func Quiet(set bitset.Set) bool {
-	mu.Lock()
-	defer mu.Unlock()
-	readWire()
-	return !sinceBegin.Meets(set)
-}
-
-// Settle waits until the other threads have recorded any signal of set that they
-// have taken from the kernel. The caller is locked to its thread.
-func Settle(set bitset.Set) {
-	mu.Lock()
-	defer mu.Unlock()
-	settle(set)
-}
-
-// SettleNews is Settle for a caller that polls. It does nothing unless a signal has
-// been sent since it last returned, so it may miss one that was sent while it ran.
-func SettleNews(set bitset.Set) {
-	mu.Lock()
-	defer mu.Unlock()
-	if readWire(); sinceSettle.Meets(set) {
-		settle(set)
-	}
-}
-
-// settle nudges the threads that may be taking a signal. None can answer before it
-// has left our handler.
-func settle(set bitset.Set) {
-	sinceSettle = sinceSettle.Minus(set)
+// awaitTakers nudges the threads that may be taking a signal. None can answer before
+// it has left our handler.
+func awaitTakers() {
 	suspects := awakeThreads()
 	if len(suspects) == 0 {
 		return
@@ -79,9 +26,8 @@ func settle(set bitset.Set) {
 			ask(tid, bitset.Set{}, func() bool { return cpuTime(tid) > limit || !slices.Contains(awakeThreads(), tid) })
 		}
 	})
-	if wire.tripped() { // by the nudges, if by nothing else
-		sinceBegin = signals.All()
-	}
+	// The nudges have tripped the wire, and must not count as news.
+	sinceBegin = sinceBegin.Union(wire.sent())
 }
 
 // awakeThreads returns the other threads that are worth a nudge. Where procfs cannot

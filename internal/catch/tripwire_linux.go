@@ -6,6 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/bitset"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // A tripwire tells, in one system call, whether any signal has been sent to the
@@ -45,15 +46,17 @@ func newTripwire(signalFD, writable int) (tripwire, error) {
 	// Setting a signalfd's set wakes the same pollers as a send does, which shows
 	// whether this kernel passes the wake-up on. Its imitations may not.
 	w := tripwire{outer: outer, works: true}
-	w.tripped()
+	w.sent()
 	signalfd(signalFD, bitset.Set{})
-	w.works = w.tripped()
+	w.works = !w.sent().Empty()
 	return w, nil
 }
 
-// tripped reports whether a signal may have been sent since the last call.
-func (w tripwire) tripped() bool {
+// sent returns the signals that may have been sent since the last call: all or none.
+func (w tripwire) sent() bitset.Set {
 	var event [1]unix.EpollEvent
-	n, err := unix.EpollWait(w.outer, event[:], 0)
-	return n > 0 || err != nil || !w.works
+	if n, err := unix.EpollWait(w.outer, event[:], 0); n == 0 && err == nil && w.works {
+		return bitset.Set{}
+	}
+	return signals.All()
 }

@@ -30,14 +30,21 @@ func openWatcher(notify func()) (wakeFD int, err error) {
 	if err := unix.Pipe(pipe[:]); err != nil {
 		return 0, os.NewSyscallError("pipe", err)
 	}
-	if kqueue, err = unix.Kqueue(); err != nil {
-		err = os.NewSyscallError("kqueue", err)
-	} else if err = prepare(pipe); err != nil {
-		unix.Close(kqueue)
+	opened := pipe[:]
+	defer func() {
+		for _, fd := range opened {
+			if unix.CloseOnExec(fd); err != nil {
+				unix.Close(fd)
+			}
+		}
+	}()
+	for _, fd := range []*int{&kqueue, &wire.kqueue} {
+		if *fd, err = unix.Kqueue(); err != nil {
+			return 0, os.NewSyscallError("kqueue", err)
+		}
+		opened = append(opened, *fd)
 	}
-	if err != nil {
-		unix.Close(pipe[0])
-		unix.Close(pipe[1])
+	if err := prepare(pipe); err != nil {
 		return 0, err
 	}
 	go follow(kqueue, pipe[0], notify)
@@ -45,20 +52,18 @@ func openWatcher(notify func()) (wakeFD int, err error) {
 }
 
 func prepare(pipe [2]int) error {
-	unix.CloseOnExec(kqueue)
 	for _, fd := range pipe {
-		unix.CloseOnExec(fd)
 		if err := unix.SetNonblock(fd, true); err != nil {
 			return os.NewSyscallError("fcntl", err)
 		}
 	}
-	if err := register(pipe[0], unix.EVFILT_READ); err != nil {
+	if err := register(kqueue, pipe[0], unix.EVFILT_READ); err != nil {
 		return err
 	}
 	return startPoller(pipe[0])
 }
 
-func register(ident, filter int) error {
+func register(kqueue, ident, filter int) error {
 	var change [1]unix.Kevent_t
 	unix.SetKevent(&change[0], ident, filter, unix.EV_ADD)
 	_, err := unix.Kevent(kqueue, change[:], nil, nil)
@@ -78,13 +83,13 @@ func follow(kqueue, pipe int, notify func()) {
 	}
 }
 
-func noteBegin(bitset.Set) {}
-
-// watch has the watcher notice the signals of set.
+// watch has the watcher and the tripwire notice the signals of set.
 func watch(set bitset.Set) error {
 	for sig := range set.Minus(watched).All() {
-		if err := register(int(sig), unix.EVFILT_SIGNAL); err != nil {
-			return err
+		for _, fd := range []int{kqueue, wire.kqueue} {
+			if err := register(fd, int(sig), unix.EVFILT_SIGNAL); err != nil {
+				return err
+			}
 		}
 		watched = watched.With(sig)
 	}

@@ -1,0 +1,135 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package sigmask_test
+
+import (
+	"os"
+	"os/exec"
+	"runtime"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/go-sigmask/sigmask"
+	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+)
+
+// Another thread may be half-way through taking a signal when kill returns.
+
+// needSettling skips where a hold cannot wait for a thread that is taking a signal.
+func needSettling(t *testing.T) {
+	t.Helper()
+	needHold(t)
+	if macOS {
+		t.Skip("macOS ties a signal to some thread when it is sent, and it can land just after Release")
+	}
+	if kt.Emulator != "" {
+		t.Skip("under qemu-user a thread that is taking a signal shows the emulator's mask in procfs")
+	}
+}
+
+// killReleaseExit gives a signal no time to arrive, at a moment when the runtime is
+// starting threads, any of which may take it.
+func killReleaseExit() {
+	runtime.LockOSThread()
+	kt.Elsewhere(func() {
+		h, _ := sigmask.Hold(of(term))
+		syscall.Kill(os.Getpid(), term)
+		h.Release()
+		syscall.Exit(1)
+	})
+}
+
+func TestReleaseDiesOfASignalSentJustBefore(t *testing.T) {
+	t.Parallel()
+	needSettling(t)
+	for round := range kt.Count(150, 5) {
+		cmd := kt.Self(t, "kill-release-exit")
+		kt.Must(t, sigmask.Start(cmd, sigmask.Child{Default: of(term)}))
+		if err := cmd.Wait(); cmd.ProcessState.Sys().(syscall.WaitStatus).Signal() != term {
+			t.Fatalf("child %d ended with %v", round, err)
+		}
+	}
+}
+
+// offMainThread has a goroutine pin some thread but the main one, run f, and then
+// stay there: asleep, or busy.
+func offMainThread(t *testing.T, busy bool, f func(*sigmask.Thread)) {
+	runtime.GOMAXPROCS(4)
+	for ready, found := make(chan bool), false; !found; found = <-ready {
+		go func() {
+			thread, off := pin(t), kt.ThreadID() != os.Getpid()
+			if off {
+				f(thread)
+			}
+			ready <- off
+			for off && busy {
+				_ = time.Now() // a call, at which the runtime can stop it without a signal
+			}
+			select {}
+		}()
+	}
+}
+
+// pendingBesideATaker asks for a signal that it has just sent, and that only one other
+// thread lets in.
+func pendingBesideATaker(t *testing.T, startTaker func(letIn func(*sigmask.Thread))) {
+	needSettling(t)
+	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
+		hold(t, usr2) // opens the descriptors
+		startTaker(func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) })
+		pin(t)
+		for range kt.Count(300, 30) {
+			h := hold(t, usr1)
+			kt.Must(t, syscall.Kill(os.Getpid(), usr1))
+			kt.Equal(t, "pending", h.Pending(), of(usr1))
+			take(t, h, usr1)
+			kt.Must(t, h.Release())
+		}
+	})
+}
+
+func TestPendingHasWhatASleepingThreadIsTaking(t *testing.T) {
+	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) { offMainThread(t, false, letIn) })
+}
+
+func TestPendingHasWhatABusyThreadIsTaking(t *testing.T) {
+	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) { offMainThread(t, true, letIn) })
+}
+
+func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
+	needSettling(t)
+	// In the handler of a request to preempt, the thread's own mask would not show.
+	noPreemption := func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, "GODEBUG=asyncpreemptoff=1") }
+	for name, mask := range map[string]sigmask.SigSet{"alone": of(syscall.SIGPROF), "in Full": sigmask.Full()} {
+		t.Run(name, func(t *testing.T) {
+			kt.Child{Setup: noPreemption}.Run(t, func() {
+				var id int
+				offMainThread(t, true, func(thread *sigmask.Thread) {
+					thread.Block(mask)
+					id = kt.ThreadID()
+				})
+				h := hold(t, usr1)
+				kt.RaiseHere(t, usr1)
+				take(t, h, usr1)
+				kt.Must(t, h.Release())
+				kt.Equal(t, "SIGPROF is pending", kt.OwnView(t).Threads[id].Pending.Has(syscall.SIGPROF), false)
+			})
+		})
+	}
+}
+
+// Looking at the other threads allocates, so the count shows that it was spared.
+func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
+	kt.NeedInlining(t)
+	isolateHold(t, func() {
+		set := of(hup, term)
+		kt.Eventually(t, "one allocation", func() bool {
+			return testing.AllocsPerRun(10, func() {
+				h, _ := sigmask.Hold(set)
+				h.Pending()
+				h.Release()
+			}) == 1
+		})
+	})
+}
