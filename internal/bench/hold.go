@@ -10,28 +10,40 @@ import (
 	"github.com/go-sigmask/sigmask"
 )
 
-func holdAndRelease(m *meter, n int) error {
-	m.start()
-	defer m.stop()
-	for range n {
-		held, err := sigmask.Hold(pair)
-		if err != nil {
-			return err
+// holdAndRelease and notifyAndStop call between in the middle of each operation.
+func holdAndRelease(between func()) func(*meter, int) error {
+	return func(m *meter, n int) error {
+		m.start()
+		defer m.stop()
+		for range n {
+			held, err := sigmask.Hold(pair)
+			if err != nil {
+				return err
+			}
+			between()
+			if err := held.Release(); err != nil {
+				return err
+			}
 		}
-		if err := held.Release(); err != nil {
-			return err
-		}
+		return nil
 	}
-	return nil
 }
 
-func notifyAndStop(m *meter, n int) error {
-	c := make(chan os.Signal, 2)
-	m.start()
-	defer m.stop()
-	for range n {
-		signal.Notify(c, syscall.SIGUSR1, syscall.SIGUSR2)
-		signal.Stop(c)
+func notifyAndStop(between func()) func(*meter, int) error {
+	return func(m *meter, n int) error {
+		c := make(chan os.Signal, 2)
+		m.start()
+		defer m.stop()
+		for range n {
+			signal.Notify(c, syscall.SIGUSR1, syscall.SIGUSR2)
+			between()
+			signal.Stop(c)
+		}
+		return nil
 	}
-	return nil
 }
+
+func nothing() {}
+
+// strayURG sends this thread the signal with which the runtime preempts.
+func strayURG() { syscall.Tgkill(os.Getpid(), syscall.Gettid(), syscall.SIGURG) }

@@ -43,8 +43,10 @@ func printRow(r row, samples [][]sample) {
 		if i > 0 {
 			ratio = fmt.Sprintf("%.3f", median(ratios))
 			quartiles = fmt.Sprintf("%.2f-%.2f", quantile(ratios, 0.25), quantile(ratios, 0.75))
+		}
+		if s.goal > 0 {
 			goal, verdict = fmt.Sprintf("<= %.2f", s.goal), judge(median(ratios) <= s.goal)
-		} else if r.noAllocs {
+		} else if i == 0 && r.noAllocs {
 			goal, verdict = "0 allocs", judge(median(allocCounts) == 0)
 		}
 		printLine(s.name, fmt.Sprintf("%.1f", median(times)), allocs, ratio, quartiles, goal, verdict)

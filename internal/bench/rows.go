@@ -22,7 +22,7 @@ type side struct {
 	name  string
 	run   func(m *meter, n int) error // does the work n times
 	cRole string                      // in place of run: a process of peers.c
-	goal  float64                     // the most that the first side may take, as a multiple of this one
+	goal  float64                     // the most that the first side may take, as a multiple of this one, if set
 }
 
 // A placement says on which thread the work runs. It matters because Linux
@@ -55,8 +55,12 @@ var rows = []row{
 		{name: "bare gettid", run: bareGettid},
 	}},
 	{name: "hold", work: "Hold + Release, two signals", sides: []side{
-		{name: "sigmask", run: holdAndRelease},
-		{name: "signal.Notify + Stop", run: notifyAndStop, goal: 0.10},
+		{name: "sigmask", run: holdAndRelease(nothing)},
+		{name: "signal.Notify + Stop", run: notifyAndStop(nothing), goal: 0.10},
+	}},
+	{name: "hold-stray", work: "the same, with another signal sent in between", sides: []side{
+		{name: "sigmask", run: holdAndRelease(strayURG)},
+		{name: "signal.Notify + Stop", run: notifyAndStop(strayURG)},
 	}},
 	{name: "self-main", work: "send to self, then wait, locked to the main thread", place: onMain, sides: sendToSelf},
 	{name: "self-off", work: "send to self, then wait, off the main thread", place: offMain, sides: sendToSelf},
