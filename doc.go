@@ -45,6 +45,10 @@
 // tells a Notify channel at once, and after a Reset of SIGPIPE it ends the
 // process as it does without a hold.
 //
+// Release every hold before [syscall.Exec], and let no call of a [Held] overlap it.
+// What a hold keeps is in memory, and the SIGPROF with which it gets a thread's
+// attention would kill the new program.
+//
 // The kernel's terminal code looks at the thread's real mask, so tcsetpgrp from
 // the background needs [Do] with SIGTTOU, not a hold.
 //

@@ -62,7 +62,6 @@ func (h *Held) Wait(ctx context.Context) (Info, error) {
 // Release ends the hold. What is pending and under no other hold goes to
 // whatever would have had it: a [os/signal.Notify] channel, the default action,
 // or nothing if it is ignored. A fatal signal ends the process before Release
-// returns. One that arrives during the call, or that another thread is taking
-// from the kernel just then, has its effect a moment later. A second Release does
-// nothing.
+// returns. One that arrives during the call may have its effect a moment later. A
+// second Release does nothing.
 func (h *Held) Release() error { return setError("Release", h.set, h.hold.Release()) }
