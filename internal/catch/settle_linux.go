@@ -22,7 +22,7 @@ func awaitTakers() {
 		for _, tid := range suspects {
 			// Delivery takes microseconds. A thread that runs for this long without
 			// answering blocks everything for good, as io_uring's do.
-			limit := cpuTime(tid) + 10*time.Millisecond
+			limit := cpuTime(tid) + 50*time.Millisecond
 			ask(tid, bitset.Set{}, func() bool { return cpuTime(tid) > limit || !slices.Contains(awakeThreads(), tid) })
 		}
 	})
