@@ -135,12 +135,21 @@ func TestStartFromManyGoroutines(t *testing.T) {
 	})
 }
 
+func TestStartReportsAFailedExec(t *testing.T) {
+	if kt.Emulator != "" {
+		t.Skip("under qemu-user, a child that exits without exec hangs if a thread was starting at the fork")
+	}
+	kt.Isolate(t, func() {
+		err := sigmask.Start(exec.Command("/no/such/program"), sigmask.Child{Default: sigmask.Full()})
+		kt.Fails(t, err, os.ErrNotExist, "Start")
+	})
+}
+
 func TestStartIsCmdStartOtherwise(t *testing.T) {
 	kt.Isolate(t, func() {
 		start := startWith(sigmask.Child{Default: sigmask.Full()})
 		kt.Fails(t, start(nil), syscall.EINVAL, "nil")
 		kt.Fails(t, start(exec.Command("no-such-program")), exec.ErrNotFound, "Start")
-		kt.Fails(t, start(exec.Command("/no/such/program")), os.ErrNotExist)
 
 		var output strings.Builder
 		cmd := kt.Self(t, "idle")

@@ -101,10 +101,11 @@ func SkipInChild(why string) {
 
 // serve answers the child's requests until it ends, and returns all else that
 // it printed.
-func serve(t *testing.T, child *os.Process, output io.Reader, replies io.Writer) string {
+func serve(t *testing.T, child *os.Process, output io.ReadCloser, replies io.Writer) string {
 	var log strings.Builder
-	// The child's own timeout cannot end it while it is stopped or hung.
-	watchdog := time.AfterFunc(4*Patience, func() { child.Kill() })
+	// The child's own timeout cannot end it while it is stopped or hung, and a
+	// process that it has started may keep the pipe open after it.
+	watchdog := time.AfterFunc(4*Patience, func() { child.Kill(); output.Close() })
 	defer watchdog.Stop()
 	for lines := bufio.NewScanner(output); lines.Scan(); {
 		watchdog.Reset(4 * Patience)
