@@ -46,7 +46,7 @@ test-modes: ## Run them in each other build mode, and with cgo (needs a C compil
 	go test -count=1 -short -cover -coverpkg=./... . $(TESTFLAGS)
 	go test -count=1 -short -gcflags='all=-N -l' . $(TESTFLAGS)
 	go test -count=1 -short -buildmode=pie . $(TESTFLAGS)
-	CGO_ENABLED=1 go test -count=1 -short -ldflags=-linkmode=external . ./internal/cthread $(TESTFLAGS)
+	CGO_ENABLED=1 go test -count=1 -short -ldflags=-linkmode=external . ./internal/testing/cthread $(TESTFLAGS)
 
 demo: ## Take a real signal, then signal a small daemon with and without a hold
 	go run ./internal/demo

@@ -5,7 +5,7 @@ import (
 	"os/exec"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/spawn"
+	"github.com/go-sigmask/sigmask/internal/child"
 )
 
 // Child is the signal state that [Start] gives a process: posix_spawn's two
@@ -33,5 +33,5 @@ func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))
 	}
-	return opError("Start", spawn.Start(cmd, c.Blocked.maskable(), c.Default.maskable()))
+	return opError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable()))
 }

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // A world runs random operations on the library and on a simple model of it.

@@ -11,7 +11,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // A hold blocks a realtime signal on each thread that meets it. These tests are

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // Another thread may be half-way through taking a signal when kill returns.

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 )
 
 // Info is what the kernel told of one signal, POSIX's siginfo_t.

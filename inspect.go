@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/go-sigmask/sigmask/internal/procstate"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -33,10 +33,10 @@ type ThreadState struct {
 // the error matches [syscall.ESRCH]. Where the kernel hides the masks, the result
 // is an error and never an empty set.
 func Inspect(pid int) (State, error) {
-	var p procstate.Process
+	var p kernel.Process
 	err := checkPID(pid)
 	if err == nil {
-		p, err = procstate.Read(pid)
+		p, err = kernel.ReadProcess(pid)
 	}
 	if err != nil {
 		return State{}, opError("Inspect pid "+strconv.Itoa(pid), err)

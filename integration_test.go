@@ -15,8 +15,8 @@ import (
 	"time"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // The rules of a thread, against the running kernel.
@@ -67,11 +67,11 @@ func TestNativeIsTheSystemsLayout(t *testing.T) {
 func TestReadingAnActionStaysWithinIt(t *testing.T) {
 	const untouched = 0xa5a5a5a5
 	memory := struct {
-		action sys.Action
+		action kernel.Action
 		after  [4]uint32
 	}{after: [4]uint32{untouched, untouched, untouched, untouched}}
 	want := memory.after
-	kt.Must(t, sys.Sigaction(term, nil, &memory.action))
+	kt.Must(t, kernel.Sigaction(term, nil, &memory.action))
 	kt.Equal(t, "the memory after the action", memory.after, want)
 }
 

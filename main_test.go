@@ -18,7 +18,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 const (

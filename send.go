@@ -6,8 +6,7 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/action"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 )
 
 // Queue sends sig to process pid with a value, as sigqueue does. Signal 0 only
@@ -25,7 +24,7 @@ func Queue(pid int, sig os.Signal, value int) error {
 	if err = checkPID(pid); err == nil {
 		if value < math.MinInt32 || value > math.MaxInt32 {
 			err = fmt.Errorf("the value %d does not fit in 32 bits: %w", value, syscall.EINVAL)
-		} else if err = sys.Sigqueue(pid, n, int32(value)); err == nil {
+		} else if err = kernel.Sigqueue(pid, n, int32(value)); err == nil {
 			return nil
 		}
 	}
@@ -58,5 +57,5 @@ func RaiseDefault(sig os.Signal) error {
 	if err != nil {
 		return err
 	}
-	return opError("RaiseDefault "+Name(n), action.RaiseDefault(n))
+	return opError("RaiseDefault "+Name(n), kernel.RaiseDefault(n))
 }

@@ -1,7 +1,6 @@
 package sigmask
 
 import (
-	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -12,10 +11,10 @@ type Native = uint32
 // Native returns the set in the kernel's layout.
 func (s SigSet) Native() (n Native) {
 	var word [1]Native
-	bitset.Split(s.bits, word[:])
+	signals.Split(s.bits, word[:])
 	return word[0]
 }
 
 // FromNative returns the set that n holds. Bits above the highest signal are
 // dropped.
-func FromNative(n Native) SigSet { return SigSet{bitset.Join([]Native{n}).Intersect(signals.All())} }
+func FromNative(n Native) SigSet { return SigSet{signals.Join([]Native{n}).Intersect(signals.All())} }

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // FreeBSD hands out a thread id again after some thousand threads.

@@ -3,7 +3,6 @@ package sigmask
 import (
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -13,10 +12,10 @@ type Native = unix.Sigset_t
 
 // Native returns the set in the kernel's layout.
 func (s SigSet) Native() (n Native) {
-	bitset.Split(s.bits, n.Val[:])
+	signals.Split(s.bits, n.Val[:])
 	return n
 }
 
 // FromNative returns the set that n holds. Bits above the highest signal are
 // dropped.
-func FromNative(n Native) SigSet { return SigSet{bitset.Join(n.Val[:]).Intersect(signals.All())} }
+func FromNative(n Native) SigSet { return SigSet{signals.Join(n.Val[:]).Intersect(signals.All())} }

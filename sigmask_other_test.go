@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 func TestKernelCallsAreUnsupported(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"golang.org/x/sys/windows"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 const hup, interrupt, term, onlyCheck = syscall.SIGHUP, syscall.SIGINT, syscall.SIGTERM, syscall.Signal(0)

@@ -8,7 +8,6 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/sigtext"
 )
 
 // ParseSignal reads one signal: a name in any letter case, with or without SIG;
@@ -16,7 +15,7 @@ import (
 // RTMIN+n, RTMAX or RTMAX-n. It fails as [Parse] does, and also if the text has
 // no signal or more than one.
 func ParseSignal(text string) (syscall.Signal, error) {
-	sig, err := sigtext.Single(text)
+	sig, err := signals.ParseOne(text)
 	return sig, opError("ParseSignal", err)
 }
 

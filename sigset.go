@@ -5,14 +5,12 @@ import (
 	"os"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/sigtext"
 )
 
 // A SigSet is a set of signals, POSIX's sigset_t. It is a plain value: the zero
 // value is empty, and == compares. Only its text form allocates.
-type SigSet struct{ bits bitset.Set }
+type SigSet struct{ bits signals.Set }
 
 // Of returns the set of the given signals. It is meant for constants, and
 // panics on what is no signal on this system; [SigSet.Add] returns an error
@@ -46,7 +44,7 @@ func Safe() SigSet { return SigSet{signals.Safe()} }
 // The error quotes the first word that is no signal on this system, and matches
 // [syscall.EINVAL]. Text over 64 KiB is refused.
 func Parse(text string) (SigSet, error) {
-	bits, err := sigtext.List(text)
+	bits, err := signals.ParseList(text)
 	return SigSet{bits}, opError("Parse", err)
 }
 
@@ -102,7 +100,7 @@ func (s SigSet) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 // UnmarshalText replaces the set with what [Parse] reads from text. On an error
 // the set is unchanged.
 func (s *SigSet) UnmarshalText(text []byte) error {
-	if err := sigtext.CheckLen(len(text)); err != nil { // before the copy
+	if err := signals.CheckLen(len(text)); err != nil { // before the copy
 		return opError("Parse", err)
 	}
 	parsed, err := Parse(string(text))

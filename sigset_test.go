@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 // What each system's headers say, written out apart from the library's tables.
@@ -165,7 +165,7 @@ func checkLayout[W uint32 | uint64](t *testing.T, order binary.ByteOrder, sigs [
 	raw, err := hex.DecodeString(strings.ReplaceAll(want, " ", ""))
 	kt.Must(t, err)
 	words := make([]W, len(raw)/binary.Size(W(0)))
-	bitset.Split(bitset.Of(sigs...), words)
+	signals.Split(signals.Of(sigs...), words)
 	got, err := binary.Append(nil, order, words)
 	kt.Must(t, err)
 	kt.Equal(t, "bytes", hex.EncodeToString(got), hex.EncodeToString(raw))
@@ -173,7 +173,7 @@ func checkLayout[W uint32 | uint64](t *testing.T, order binary.ByteOrder, sigs [
 	clear(words)
 	_, err = binary.Decode(raw, order, words)
 	kt.Must(t, err)
-	kt.Equal(t, "set", bitset.Join(words), bitset.Of(sigs...))
+	kt.Equal(t, "set", signals.Join(words), signals.Of(sigs...))
 }
 
 func TestEveryKernelLayout(t *testing.T) {

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/go-sigmask/sigmask"
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 var soak = flag.Duration("soak", 0, "how long TestSoak runs")

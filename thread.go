@@ -8,12 +8,10 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/await"
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/catch"
-	"github.com/go-sigmask/sigmask/internal/pin"
+	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // Do runs f on a pinned thread with set blocked, and returns f's error. It then
@@ -30,29 +28,29 @@ func Do(set SigSet, f func() error) error {
 		return setError("Do", set, fmt.Errorf("the function is nil: %w", syscall.EINVAL))
 	}
 	runtime.LockOSThread()
-	var found bitset.Set
-	if err := catch.Sigprocmask(sys.Block, set.maskable(), &found); err != nil {
+	var found signals.Set
+	if err := catch.Sigprocmask(kernel.Block, set.maskable(), &found); err != nil {
 		runtime.UnlockOSThread()
 		return setError("Do", set, err)
 	}
-	scope, returned := pin.Enter(found), false
+	scope, returned := thread.Enter(found), false
 	defer func() {
 		if !returned {
-			pin.Restored(catch.Sigprocmask(sys.SetMask, scope.Leave(found), nil))
+			thread.Restored(catch.Sigprocmask(kernel.SetMask, scope.Leave(found), nil))
 		}
 	}()
 	err := f()
 	returned = true
 	// Repeated here because a return through the deferred function is slow
 	// after a system call.
-	if restoreErr := pin.Restored(catch.Sigprocmask(sys.SetMask, scope.Leave(found), nil)); restoreErr != nil {
+	if restoreErr := thread.Restored(catch.Sigprocmask(kernel.SetMask, scope.Leave(found), nil)); restoreErr != nil {
 		return errors.Join(err, setError("Do", set, restoreErr))
 	}
 	return err
 }
 
 // maskable leaves out what no mask may have.
-func (s SigSet) maskable() bitset.Set {
+func (s SigSet) maskable() signals.Set {
 	return s.bits.Minus(signals.Private()).Minus(signals.Unblockable())
 }
 
@@ -61,7 +59,7 @@ func (s SigSet) maskable() bitset.Set {
 // It belongs to that goroutine. Called from another, every method but
 // [Thread.Kill] changes nothing and returns an error that matches
 // [syscall.EPERM]; after [Thread.Unpin] the error matches [syscall.ESRCH].
-type Thread struct{ pin pin.Pin }
+type Thread struct{ pin thread.Pin }
 
 // Pin locks the calling goroutine to its thread until [Thread.Unpin]. Pins nest
 // with each other and with [Do]. A goroutine that ends without Unpin takes its
@@ -129,7 +127,7 @@ func (t *Thread) Mask() (SigSet, error) { return t.change("Mask", Block, SigSet{
 
 func (t *Thread) change(op string, how How, set SigSet) (old SigSet, err error) {
 	if err = t.pin.Check(); err == nil {
-		err = catch.Sigprocmask(sys.How(how), set.maskable(), &old.bits)
+		err = catch.Sigprocmask(kernel.How(how), set.maskable(), &old.bits)
 	}
 	if err != nil {
 		return SigSet{}, setError(op, set, err)
@@ -145,7 +143,7 @@ func (t *Thread) Pending() (SigSet, error) {
 	if err != nil {
 		return SigSet{}, err
 	}
-	pending, err := sys.Sigpending()
+	pending, err := kernel.Sigpending()
 	return SigSet{pending}.Intersect(mask), opError("Pending", err)
 }
 
@@ -167,7 +165,7 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 		return noInfo, opError("Wait", fmt.Errorf("the thread does not block %s: %w", signals.Names(open), syscall.EINVAL))
 	}
 	t.pin.BeginWait()
-	info, err := await.Wait(ctx, set.maskable())
+	info, err := thread.Wait(ctx, set.maskable())
 	t.pin.EndWait(info.Signal)
 	if err != nil {
 		return noInfo, setError("Wait", set, err)
@@ -185,7 +183,7 @@ func (t *Thread) Suspend(ctx context.Context, mask SigSet) error {
 	err := t.pin.Check()
 	if err == nil {
 		t.pin.BeginWait()
-		err = await.Suspend(ctx, mask.maskable())
+		err = thread.Suspend(ctx, mask.maskable())
 		t.pin.EndWait(0)
 	}
 	return setError("Suspend", mask, err)
@@ -200,5 +198,5 @@ func (t *Thread) Kill(sig os.Signal) error {
 	if err != nil {
 		return err
 	}
-	return setError("Kill", SigSet{bitset.One(n)}, t.pin.Kill(n))
+	return setError("Kill", SigSet{signals.One(n)}, t.pin.Kill(n))
 }

@@ -15,7 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	kt "github.com/go-sigmask/sigmask/internal/kerneltest"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
 const module = "github.com/go-sigmask/sigmask"

@@ -3,13 +3,13 @@
 package hold
 
 import (
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-func lockActions()           {}
-func unlockActions()         {}
-func begin(bitset.Set) error { return sys.Unsupported() }
-func end(bitset.Set) error   { return nil }
-func collect()               {}
-func fetch(bitset.Set) bool  { return false }
+func lockActions()            {}
+func unlockActions()          {}
+func begin(signals.Set) error { return kernel.Unsupported() }
+func end(signals.Set) error   { return nil }
+func collect()                {}
+func fetch(signals.Set) bool  { return false }

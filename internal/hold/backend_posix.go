@@ -8,12 +8,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/action"
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/catch"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
 var (
@@ -21,13 +19,13 @@ var (
 	scratch []siginfo.Info
 
 	// continued is the pending stop signals that a SIGCONT has followed.
-	continued bitset.Set
+	continued signals.Set
 )
 
-func lockActions()   { action.Mu.Lock() }
-func unlockActions() { action.Mu.Unlock() }
+func lockActions()   { kernel.ActionMu.Lock() }
+func unlockActions() { kernel.ActionMu.Unlock() }
 
-func begin(set bitset.Set) error {
+func begin(set signals.Set) error {
 	if !opened {
 		if err := catch.Open(dispatch); err != nil {
 			return err
@@ -40,7 +38,7 @@ func begin(set bitset.Set) error {
 	return enrol(set)
 }
 
-func end(set bitset.Set) error {
+func end(set signals.Set) error {
 	if !opened || set.Empty() {
 		return nil
 	}
@@ -58,7 +56,7 @@ func end(set bitset.Set) error {
 			return err
 		}
 		// The kernel drops a pending stop when the process is continued.
-		if continued.Has(info.Signal) && action.Handler(info.Signal) == sys.Default {
+		if continued.Has(info.Signal) && kernel.Handler(info.Signal) == kernel.Default {
 			continue
 		}
 		if e := handOn(info); e != nil && !errors.Is(err, e) {
@@ -69,7 +67,7 @@ func end(set bitset.Set) error {
 
 func collect() { admit(catch.Collect(scratch)) }
 
-func fetch(set bitset.Set) (more bool) {
+func fetch(set signals.Set) (more bool) {
 	infos, more := catch.Fetch(scratch, set)
 	admit(infos)
 	return more

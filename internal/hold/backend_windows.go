@@ -7,8 +7,8 @@ import (
 
 	"golang.org/x/sys/windows"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // Windows runs the console control handlers on a new thread for each event,
@@ -29,7 +29,7 @@ var (
 // event to go through the handlers.
 var events struct {
 	sync.Mutex
-	caught  bitset.Set
+	caught  signals.Set
 	inbox   []siginfo.Info
 	closing []closer
 }
@@ -44,7 +44,7 @@ type closer struct {
 func lockActions()   {}
 func unlockActions() {}
 
-func begin(set bitset.Set) error {
+func begin(set signals.Set) error {
 	if !registered {
 		if ok, _, err := setConsoleCtrlHandler.Call(handler(), 1); ok == 0 {
 			return os.NewSyscallError("SetConsoleCtrlHandler", err)
@@ -92,7 +92,7 @@ func onEvent(event uintptr) (handled uintptr) {
 	return 0
 }
 
-func end(set bitset.Set) error {
+func end(set signals.Set) error {
 	events.Lock()
 	events.caught = events.caught.Minus(set)
 	var closing []closer
@@ -104,7 +104,7 @@ func end(set bitset.Set) error {
 
 	// A closer whose signal was taken waits on, so that the program has all
 	// the time that Windows grants.
-	_, terminate := pending.take(set.Intersect(bitset.One(syscall.SIGTERM)))
+	_, terminate := pending.take(set.Intersect(signals.One(syscall.SIGTERM)))
 	for _, c := range closing {
 		if terminate {
 			close(c.passOn)
@@ -147,4 +147,4 @@ func collect() {
 	events.inbox = events.inbox[:0]
 }
 
-func fetch(bitset.Set) bool { return false }
+func fetch(signals.Set) bool { return false }

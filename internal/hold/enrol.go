@@ -9,10 +9,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/action"
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/catch"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // In two cases a handler is not enough, and a hold also asks os/signal for the
@@ -37,7 +36,7 @@ var enrolments = [...]struct {
 }
 
 // enrol is called with set caught already.
-func enrol(set bitset.Set) error {
+func enrol(set signals.Set) error {
 	for i := range enrolments {
 		e := &enrolments[i]
 		switch {
@@ -56,16 +55,16 @@ func enrol(set bitset.Set) error {
 			signal.Notify(e.c, e.sig)
 			continue
 		}
-		err := catch.End(bitset.One(e.sig))
+		err := catch.End(signals.One(e.sig))
 		signal.Notify(e.c, e.sig)
-		if err := errors.Join(err, catch.Begin(bitset.One(e.sig))); err != nil {
+		if err := errors.Join(err, catch.Begin(signals.One(e.sig))); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func withdraw(set bitset.Set) {
+func withdraw(set signals.Set) {
 	for i := range enrolments {
 		e := &enrolments[i]
 		if e.c == nil || !set.Has(e.sig) {
@@ -74,7 +73,7 @@ func withdraw(set bitset.Set) {
 		signal.Stop(e.c)
 		e.c = nil
 		// Notify made signal.Ignored false, and Stop leaves it so.
-		if e.wasIgnored && action.Handler(e.sig) == sys.Ignore {
+		if e.wasIgnored && kernel.Handler(e.sig) == kernel.Ignore {
 			signal.Ignore(e.sig)
 		}
 	}

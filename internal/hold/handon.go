@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
-	"github.com/go-sigmask/sigmask/internal/sys"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // handOn delivers a signal that is no longer held. Raising it on a thread that
@@ -41,16 +41,16 @@ func handOn(info siginfo.Info) error {
 
 // sendAgain keeps a queued signal's value if the kernel has room for it.
 func sendAgain(info siginfo.Info) error {
-	if info.Origin == siginfo.Queue && sys.Sigqueue(unix.Getpid(), info.Signal, info.Value) == nil {
+	if info.Origin == siginfo.Queue && kernel.Sigqueue(unix.Getpid(), info.Signal, info.Value) == nil {
 		return nil
 	}
 	return unix.Kill(unix.Getpid(), info.Signal)
 }
 
 func raiseUnlessBlocked(sig syscall.Signal) (raised bool, err error) {
-	var mask bitset.Set
-	if err := sys.Sigprocmask(sys.Block, bitset.Set{}, &mask); err != nil || mask.Has(sig) {
+	var mask signals.Set
+	if err := kernel.Sigprocmask(kernel.Block, signals.Set{}, &mask); err != nil || mask.Has(sig) {
 		return false, err
 	}
-	return true, sys.Raise(sig)
+	return true, kernel.Raise(sig)
 }

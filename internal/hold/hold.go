@@ -16,24 +16,23 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/catch"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/sys"
 )
 
 var (
 	mu      sync.Mutex
-	holders [bitset.Cap + 1]int
-	held    bitset.Set
+	holders [signals.Cap + 1]int
+	held    signals.Set
 	pending queue
 	awaited []*Hold // the holds that have waiters
 )
 
 // A Hold is one claim on a set of signals. The zero value is released.
 type Hold struct {
-	set     bitset.Set
+	set     signals.Set
 	active  bool
 	waiters waiters
 }
@@ -44,7 +43,7 @@ func (releasedError) Error() string        { return "the hold has been released"
 func (releasedError) Is(target error) bool { return target == fs.ErrClosed }
 
 // Begin holds set. It must be called once, on a zero Hold.
-func (h *Hold) Begin(set bitset.Set) error {
+func (h *Hold) Begin(set signals.Set) error {
 	lockActions()
 	defer unlockActions()
 	mu.Lock()
@@ -74,7 +73,7 @@ func (h *Hold) Release() error {
 	for h.waiters.first != nil {
 		h.finish(h.waiters.first, siginfo.Bare(0), releasedError{})
 	}
-	var last bitset.Set
+	var last signals.Set
 	for sig := range h.set.All() {
 		if holders[sig]--; holders[sig] == 0 {
 			last = last.With(sig)
@@ -86,11 +85,11 @@ func (h *Hold) Release() error {
 }
 
 // Pending returns the signals of the hold that have arrived.
-func (h *Hold) Pending() bitset.Set {
+func (h *Hold) Pending() signals.Set {
 	mu.Lock()
 	defer mu.Unlock()
 	if !h.active {
-		return bitset.Set{}
+		return signals.Set{}
 	}
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -103,11 +102,11 @@ func (h *Hold) Pending() bitset.Set {
 // otherwise wait for the thread that the kernel has woken for them. It leaves in
 // the kernel, and returns, those that the program blocks on this locked thread:
 // they may be meant for it alone.
-func gather(set bitset.Set, settle func(bitset.Set)) (left bitset.Set) {
-	var blocked bitset.Set
-	catch.Sigprocmask(sys.Block, bitset.Set{}, &blocked)
+func gather(set signals.Set, settle func(signals.Set)) (left signals.Set) {
+	var blocked signals.Set
+	catch.Sigprocmask(kernel.Block, signals.Set{}, &blocked)
 	if blocked = blocked.Intersect(set); !blocked.Empty() {
-		left, _ = sys.Sigpending()
+		left, _ = kernel.Sigpending()
 	}
 	collect()
 	refill(set.Minus(blocked))
@@ -120,7 +119,7 @@ func gather(set bitset.Set, settle func(bitset.Set)) (left bitset.Set) {
 
 // refill takes from the kernel some of each signal of set, but leaves there,
 // under the kernel's limit, the realtime signals that have a line already.
-func refill(set bitset.Set) {
+func refill(set signals.Set) {
 	for more := true; more; {
 		before := pending.signals
 		more = fetch(set.Minus(before.Intersect(signals.Realtime()))) && pending.signals != before
@@ -173,7 +172,7 @@ func (h *Hold) finish(w *waiter, info siginfo.Info, err error) {
 }
 
 // next takes a pending signal of set, if there is one.
-func next(set bitset.Set) (siginfo.Info, bool) {
+func next(set signals.Set) (siginfo.Info, bool) {
 	collect()
 	// The kernel is asked before a standard signal is given out, too, so that
 	// an instance still on its way merges with this one.
@@ -188,7 +187,7 @@ func dispatch() {
 	mu.Lock()
 	defer mu.Unlock()
 	collect()
-	var none bitset.Set
+	var none signals.Set
 	for i := 0; i < len(awaited); {
 		h := awaited[i]
 		if !h.set.Minus(none).Empty() {

@@ -4,17 +4,16 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/bitset"
-	"github.com/go-sigmask/sigmask/internal/siginfo"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // queue is the pending signals. Each signal has its own line, and the signals
 // take turns, so that a storm of one cannot keep another waiting.
 type queue struct {
-	signals bitset.Set
+	signals signals.Set
 	turns   []syscall.Signal
-	lines   [bitset.Cap + 1]line
+	lines   [signals.Cap + 1]line
 }
 
 type line struct {
@@ -35,7 +34,7 @@ func (q *queue) add(info siginfo.Info) {
 }
 
 // peek returns the signal that take would give, or 0.
-func (q *queue) peek(set bitset.Set) syscall.Signal {
+func (q *queue) peek(set signals.Set) syscall.Signal {
 	if i := slices.IndexFunc(q.turns, set.Has); i >= 0 {
 		return q.turns[i]
 	}
@@ -43,7 +42,7 @@ func (q *queue) peek(set bitset.Set) syscall.Signal {
 }
 
 // take removes the oldest instance of the signal of set whose turn it is.
-func (q *queue) take(set bitset.Set) (siginfo.Info, bool) {
+func (q *queue) take(set signals.Set) (siginfo.Info, bool) {
 	i := slices.IndexFunc(q.turns, set.Has)
 	if i < 0 {
 		return siginfo.Info{}, false

@@ -1,6 +1,6 @@
 package hold
 
-import "github.com/go-sigmask/sigmask/internal/siginfo"
+import "github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 
 // A waiter is a parked call of Wait.
 type waiter struct {

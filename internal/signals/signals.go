@@ -6,8 +6,6 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 // Valid reports whether sig is a signal on this system.
@@ -17,20 +15,20 @@ func Valid(sig syscall.Signal) bool { return sig >= 1 && sig <= Max }
 const HasRealtime = RTMin > 0
 
 // All returns every signal.
-func All() bitset.Set { return bitset.Range(1, Max) }
+func All() Set { return Range(1, Max) }
 
 // Full returns every signal but the C library's private ones.
-func Full() bitset.Set { return All().Minus(Private()) }
+func Full() Set { return All().Minus(Private()) }
 
 // Safe returns the signals that can be kept from a Go program without harm.
-func Safe() bitset.Set { return Full().Minus(Unblockable()).Minus(needed()) }
+func Safe() Set { return Full().Minus(Unblockable()).Minus(needed()) }
 
 // Realtime returns SIGRTMIN to SIGRTMAX.
-func Realtime() bitset.Set {
+func Realtime() Set {
 	if !HasRealtime {
-		return bitset.Set{}
+		return Set{}
 	}
-	return bitset.Range(RTMin, RTMax)
+	return Range(RTMin, RTMax)
 }
 
 // Name returns the name of sig, or its number where it has none.
@@ -52,7 +50,7 @@ func Name(sig syscall.Signal) string {
 }
 
 // Names returns the names of the members of set, joined by commas.
-func Names(set bitset.Set) string {
+func Names(set Set) string {
 	var b strings.Builder
 	for sig := range set.All() {
 		if b.Len() > 0 {

@@ -2,8 +2,6 @@ package signals
 
 import (
 	"golang.org/x/sys/unix"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 const (
@@ -15,6 +13,6 @@ const (
 
 // Private returns the signals that the C library keeps for itself: SIGTHR and
 // SIGLIBRT.
-func Private() bitset.Set { return bitset.Range(32, 33) }
+func Private() Set { return Range(32, 33) }
 
-func alsoHarmless() bitset.Set { return bitset.Of(unix.SIGIO, unix.SIGINFO) }
+func alsoHarmless() Set { return Of(unix.SIGIO, unix.SIGINFO) }

@@ -1,14 +1,10 @@
 package signals
 
-import (
-	"github.com/go-sigmask/sigmask/internal/bitset"
-)
-
 // RTMin is SIGRTMIN as glibc counts it. The kernel's own range starts at 32.
 const RTMin = 34
 
 // Private returns the signals that the C library keeps for itself. Go uses 33
 // as well, for syscall.AllThreadsSyscall.
-func Private() bitset.Set { return bitset.Range(32, 33) }
+func Private() Set { return Range(32, 33) }
 
-func alsoHarmless() bitset.Set { return bitset.Set{} }
+func alsoHarmless() Set { return Set{} }

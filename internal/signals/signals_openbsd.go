@@ -2,8 +2,6 @@ package signals
 
 import (
 	"golang.org/x/sys/unix"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 const (
@@ -13,6 +11,6 @@ const (
 )
 
 // Private returns the signals that the C library keeps for itself: SIGTHR.
-func Private() bitset.Set { return bitset.One(32) }
+func Private() Set { return One(32) }
 
-func alsoHarmless() bitset.Set { return bitset.Of(unix.SIGIO, unix.SIGINFO, unix.SIGTHR) }
+func alsoHarmless() Set { return Of(unix.SIGIO, unix.SIGINFO, unix.SIGTHR) }

@@ -4,17 +4,15 @@ package signals
 
 import (
 	"syscall"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 const RTMin, RTMax, Preempt = 0, 0, 0
 
 // Private returns the signals that the C library keeps for itself: none.
-func Private() bitset.Set { return bitset.Set{} }
+func Private() Set { return Set{} }
 
 // Unblockable returns the signals that no mask or handler affects.
-func Unblockable() bitset.Set { return bitset.One(syscall.SIGKILL) }
+func Unblockable() Set { return One(syscall.SIGKILL) }
 
 func standardName(sig syscall.Signal) string { return names[sig] }
 

@@ -4,8 +4,6 @@ package signals
 
 import (
 	"golang.org/x/sys/unix"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 const (
@@ -15,6 +13,6 @@ const (
 )
 
 // Private returns the signals that the C library keeps for itself: none.
-func Private() bitset.Set { return bitset.Set{} }
+func Private() Set { return Set{} }
 
-func alsoHarmless() bitset.Set { return bitset.Of(unix.SIGIO, unix.SignalNum("SIGINFO")) }
+func alsoHarmless() Set { return Of(unix.SIGIO, unix.SignalNum("SIGINFO")) }

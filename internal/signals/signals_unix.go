@@ -7,34 +7,32 @@ import (
 	"syscall"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 // Preempt is the signal with which the Go runtime preempts a goroutine.
 const Preempt = unix.SIGURG
 
 // Unblockable returns the signals that no mask or handler affects.
-func Unblockable() bitset.Set {
-	return bitset.One(unix.SIGKILL).With(unix.SIGSTOP)
+func Unblockable() Set {
+	return One(unix.SIGKILL).With(unix.SIGSTOP)
 }
 
 // Stopping returns the signals whose default action stops the process.
-func Stopping() bitset.Set {
-	return bitset.Of(unix.SIGSTOP, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
+func Stopping() Set {
+	return Of(unix.SIGSTOP, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
 }
 
 // Harmless returns the signals whose default action does nothing to a running
 // process.
-func Harmless() bitset.Set {
-	return bitset.Of(unix.SIGCHLD, unix.SIGCONT, unix.SIGURG, unix.SIGWINCH).Union(alsoHarmless())
+func Harmless() Set {
+	return Of(unix.SIGCHLD, unix.SIGCONT, unix.SIGURG, unix.SIGWINCH).Union(alsoHarmless())
 }
 
 // needed returns the signals that the Go runtime must see: those of
 // preemption and profiling, and the faults, which cannot be put off because
 // the faulting instruction cannot go on.
-func needed() bitset.Set {
-	return bitset.Of(unix.SIGURG, unix.SIGPROF,
+func needed() Set {
+	return Of(unix.SIGURG, unix.SIGPROF,
 		unix.SIGSEGV, unix.SIGBUS, unix.SIGFPE, unix.SIGILL, unix.SIGTRAP, unix.SIGSYS, sigEMT)
 }
 

@@ -2,8 +2,6 @@ package signals
 
 import (
 	"syscall"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 const Max = 31
@@ -14,4 +12,4 @@ var names = [Max + 1]string{
 	syscall.SIGTRAP: "SIGTRAP", syscall.SIGQUIT: "SIGQUIT", syscall.SIGTERM: "SIGTERM",
 }
 
-func needed() bitset.Set { return bitset.One(syscall.SIGTRAP) }
+func needed() Set { return One(syscall.SIGTRAP) }

@@ -2,8 +2,6 @@ package signals
 
 import (
 	"syscall"
-
-	"github.com/go-sigmask/sigmask/internal/bitset"
 )
 
 // Max is the highest of the numbers that package syscall gives on Windows.
@@ -19,6 +17,6 @@ var names = [Max + 1]string{
 
 // needed returns the faults. Windows sends none of them, but a set that Unix
 // refuses should be refused here too.
-func needed() bitset.Set {
-	return bitset.Of(syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL, syscall.SIGTRAP)
+func needed() Set {
+	return Of(syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL, syscall.SIGTRAP)
 }

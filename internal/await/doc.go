@@ -1,2 +1,0 @@
-// Package await makes a thread's waits for signals end with a context.
-package await

@@ -1,0 +1,13 @@
+//go:build linux && !(mips || mipsle || mips64 || mips64le || riscv64 || loong64)
+
+package kernel
+
+const saSiginfo = 4
+
+// Action is the kernel's struct sigaction.
+type Action struct {
+	Handler  uintptr
+	flags    uintptr
+	restorer uintptr
+	mask     Sigset
+}

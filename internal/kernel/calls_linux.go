@@ -1,0 +1,71 @@
+package kernel
+
+import (
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Sigset is the kernel's sigset_t, an array of C longs. The C library's, which
+// unix.Sigset_t copies, is longer, and the kernel refuses its size.
+type Sigset [sigsetSize / unsafe.Sizeof(uint(0))]uint
+
+const sigsetSize = signals.Max / 8
+
+// NativeSigprocmask is rt_sigprocmask. SIG_BLOCK is 0 on most machines and 1 on
+// MIPS, and the other two follow it.
+func NativeSigprocmask(how How, set, old *Sigset) (errno syscall.Errno) {
+	_, _, errno = unix.RawSyscall6(unix.SYS_RT_SIGPROCMASK, uintptr(how+(unix.SIG_BLOCK-Block)),
+		uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)), sigsetSize, 0, 0)
+	return
+}
+
+// Sigpending is rt_sigpending, which reports only what this thread blocks.
+func Sigpending() (signals.Set, error) {
+	var out Sigset
+	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGPENDING, uintptr(unsafe.Pointer(&out)), sigsetSize, 0)
+	return signals.Join(out[:]), errnoErr(errno)
+}
+
+// Sigsuspend is rt_sigsuspend. It returns EINTR once a handler has run.
+func Sigsuspend(mask signals.Set) error {
+	in := ToSigset(mask)
+	_, _, errno := unix.Syscall(unix.SYS_RT_SIGSUSPEND, uintptr(unsafe.Pointer(&in)), sigsetSize, 0)
+	return errnoErr(errno)
+}
+
+// Sigwait is rt_sigtimedwait without a timeout. It may return EINTR.
+func Sigwait(set signals.Set) (siginfo.Info, error) {
+	in := ToSigset(set)
+	var raw siginfo.Raw
+	_, _, errno := unix.Syscall6(unix.SYS_RT_SIGTIMEDWAIT,
+		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&raw)), 0, sigsetSize, 0, 0)
+	return siginfo.Decode(raw.Bytes[:]), errnoErr(errno)
+}
+
+// Sigaction is rt_sigaction. Either action may be nil.
+func Sigaction(sig syscall.Signal, act, old *Action) error {
+	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGACTION, uintptr(sig),
+		uintptr(unsafe.Pointer(act)), uintptr(unsafe.Pointer(old)), sigsetSize, 0, 0)
+	return errnoErr(errno)
+}
+
+// Sigqueue is rt_sigqueueinfo, filled in as the C library's sigqueue does.
+func Sigqueue(to int, sig syscall.Signal, value int32) error {
+	raw := siginfo.Queued(sig, value, pid, unix.Getuid())
+	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(to), uintptr(sig), uintptr(unsafe.Pointer(&raw)))
+	return errnoErr(errno)
+}
+
+// Self is gettid.
+func Self() ThreadID { return ThreadID(unix.Gettid()) }
+
+// Tkill is tgkill.
+func Tkill(id ThreadID, sig syscall.Signal) error { return unix.Tgkill(pid, int(id), sig) }
+
+// pid is asked once: a Go process does not fork without exec.
+var pid = unix.Getpid()

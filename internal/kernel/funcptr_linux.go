@@ -1,0 +1,6 @@
+//go:build !ppc64 || go1.27
+
+package kernel
+
+// functionPointer returns the C pointer to the function at pc.
+func functionPointer(pc uintptr) uintptr { return pc }

@@ -1,0 +1,51 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// KinfoProc is struct kinfo_proc. Go's int stands for C's long.
+type KinfoProc struct {
+	_                              [2]int32
+	_                              [8]uintptr
+	_                              [8]int32
+	Pending, Mask, Ignored, Caught Sigset
+	_                              [22]int32 // users and groups
+	_                              [6]int    // sizes
+	_                              [6]int32
+	_                              uint64 // run time
+	_                              [2]unix.Timeval
+	_                              [2]int // flags
+	_                              int32
+	Stat                           byte
+	_                              [5]byte
+	name                           [17]byte
+	_                              [91]byte
+	moreName                       [4]byte
+	_                              [46]byte
+	_                              [12]int32
+	TID                            int32
+	_                              [4]byte // priority
+	_                              [2]unix.Rusage
+	_                              [24]uintptr
+}
+
+// The kernel keeps the size fixed, so a match checks the fields above.
+var _ [kinfoSize]byte = [unsafe.Sizeof(KinfoProc{})]byte{}
+
+func kinfoName(pid int, threads bool, _ int) []int32 {
+	const kernProc, byPID, withThreads = 14, 1, 0x10
+	which := int32(byPID)
+	if threads {
+		which |= withThreads
+	}
+	return []int32{unix.CTL_KERN, kernProc, which, int32(pid)}
+}
+
+func sysctl(name []int32, out unsafe.Pointer, n *uintptr) error {
+	_, _, errno := unix.Syscall6(unix.SYS___SYSCTL, uintptr(unsafe.Pointer(&name[0])), uintptr(len(name)),
+		uintptr(out), uintptr(unsafe.Pointer(n)), 0, 0)
+	return errnoErr(errno)
+}

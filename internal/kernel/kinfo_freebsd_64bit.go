@@ -1,0 +1,5 @@
+//go:build freebsd && !386 && !arm
+
+package kernel
+
+const kinfoSize = 1088

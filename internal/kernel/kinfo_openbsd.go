@@ -1,0 +1,33 @@
+package kernel
+
+import (
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// KinfoProc is the start of struct kinfo_proc. The kernel copies as much of
+// each record as it is asked for.
+type KinfoProc struct {
+	_                              [288]byte
+	Pending, Mask, Ignored, Caught Sigset
+	Stat                           byte
+	_                              [299 + kinfoPadding]byte
+	TID                            int32 // -1 in the record of the process
+	_                              int32
+}
+
+func kinfoName(pid int, threads bool, room int) []int32 {
+	const kernProc, byPID, withThreads = 66, 1, 0x40000000
+	which := int32(byPID)
+	if threads {
+		which |= withThreads
+	}
+	return []int32{unix.CTL_KERN, kernProc, which, int32(pid), int32(unsafe.Sizeof(KinfoProc{})), int32(room)}
+}
+
+func sysctl(name []int32, out unsafe.Pointer, n *uintptr) error {
+	_, _, errno := libcCall6(libc_sysctl_pc, uintptr(unsafe.Pointer(&name[0])), uintptr(len(name)),
+		uintptr(out), uintptr(unsafe.Pointer(n)), 0, 0)
+	return errnoErr(errno)
+}

@@ -1,0 +1,31 @@
+package kernel
+
+import (
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// ReadProcess returns the state of process pid, from sysctl. It takes two calls, as
+// the records of the threads leave out what is pending for the process.
+func ReadProcess(pid int) (Process, error) {
+	const zombie = 5 // SZOMB
+	threads, err := Kinfo(pid, true)
+	if err != nil {
+		return Process{}, err
+	}
+	whole, err := Kinfo(pid, false)
+	if err != nil {
+		return Process{}, err
+	}
+	k := &whole[0]
+	if k.Stat == zombie {
+		return Process{}, unix.ESRCH
+	}
+	p := Process{Pending: signals.Join(k.Pending[:]), Ignored: signals.Join(k.Ignored[:]), Caught: signals.Join(k.Caught[:])}
+	for i := range threads {
+		t := &threads[i]
+		p.Threads = append(p.Threads, ThreadState{int(t.TID), signals.Join(t.Mask[:]), signals.Join(t.Pending[:])})
+	}
+	return p, nil
+}

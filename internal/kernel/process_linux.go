@@ -1,0 +1,65 @@
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"strconv"
+
+	"golang.org/x/sys/unix"
+)
+
+// ReadProcess returns the state of process pid, from procfs.
+func ReadProcess(pid int) (Process, error) {
+	// An open directory stays with its process even if the pid is reused.
+	tasks, err := os.OpenRoot(taskDir(pid))
+	if err != nil {
+		if gone(err) && unix.Kill(pid, 0) == unix.ESRCH {
+			return Process{}, unix.ESRCH
+		}
+		return Process{}, fmt.Errorf("procfs does not show the process: %w", err)
+	}
+	defer tasks.Close()
+	return readTasks(tasks.FS())
+}
+
+func readTasks(tasks fs.FS) (Process, error) {
+	entries, err := fs.ReadDir(tasks, ".")
+	if err != nil && !gone(err) {
+		return Process{}, err
+	}
+	var p Process
+	for _, entry := range entries {
+		id, err := strconv.Atoi(entry.Name())
+		if err != nil {
+			continue
+		}
+		s, err := readStatus(tasks, entry.Name())
+		if err != nil {
+			return Process{}, fmt.Errorf("thread %d: %w", id, err)
+		}
+		if !s.ended {
+			p.Pending, p.Ignored, p.Caught = s.shared, s.ignored, s.caught
+			p.Threads = append(p.Threads, ThreadState{id, s.blocked, s.pending})
+		}
+	}
+	if len(p.Threads) == 0 {
+		return Process{}, unix.ESRCH
+	}
+	return p, nil
+}
+
+func taskDir(pid int) string { return "/proc/" + strconv.Itoa(pid) + "/task" }
+
+func readStatus(tasks fs.FS, name string) (status, error) {
+	text, err := fs.ReadFile(tasks, name+"/status")
+	if gone(err) {
+		return status{ended: true}, nil
+	} else if err != nil {
+		return status{}, err
+	}
+	return parseStatus(string(text))
+}
+
+func gone(err error) bool { return errors.Is(err, unix.ENOENT) || errors.Is(err, unix.ESRCH) }

@@ -1,0 +1,56 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package kernel
+
+import (
+	"errors"
+	"fmt"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// RaiseDefault takes the kernel's default action for sig.
+func RaiseDefault(sig syscall.Signal) error {
+	if signals.Harmless().Has(sig) {
+		// Installing the default would only discard pending instances.
+		return nil
+	}
+	ActionMu.Lock()
+	defer ActionMu.Unlock()
+	var raised error
+	err := WhileBlocked(signals.One(sig), func(old signals.Set) {
+		raised = raise(sig)
+		if old.Has(sig) {
+			raised = errors.Join(raised, Sigprocmask(Block, signals.One(sig), nil))
+		}
+	})
+	switch {
+	case err != nil || raised != nil:
+		return errors.Join(raised, err)
+	case unix.Getpid() == 1:
+		return fmt.Errorf("the process is still running: the kernel shields pid 1 from default actions: %w", unix.EPERM)
+	case !signals.Stopping().Has(sig):
+		return errors.New("the process is still running: a debugger or another handler took the signal")
+	}
+	return nil
+}
+
+// raise leaves sig unblocked on this thread.
+func raise(sig syscall.Signal) (err error) {
+	if !signals.Unblockable().Has(sig) {
+		var loan Loan
+		if err := loan.Take(sig, Action{Handler: Default}); err != nil {
+			return err
+		}
+		defer func() { err = errors.Join(err, loan.Return(sig)) }()
+	}
+	// Raised while blocked, it merges with an instance that was pending, so
+	// the process stops once and not twice.
+	if err := Raise(sig); err != nil {
+		return err
+	}
+	return Sigprocmask(Unblock, signals.One(sig), nil)
+}

@@ -1,0 +1,68 @@
+package signals
+
+import (
+	"iter"
+	"math/bits"
+	"syscall"
+)
+
+// Cap is the highest signal number that a Set can hold.
+const Cap = 128
+
+// Set holds signal n in bit n-1. Two fields, unlike an array, travel in
+// registers.
+type Set struct{ lo, hi uint64 }
+
+// One returns the set of sig alone, which is empty if sig is out of range.
+func One(sig syscall.Signal) Set {
+	// A shift of 64 or more gives 0, and that covers the wrap below 0.
+	n := uint(sig) - 1
+	return Set{1 << n, 1 << (n - 64)}
+}
+
+// Of returns the set of sigs.
+func Of(sigs ...syscall.Signal) (s Set) {
+	for _, sig := range sigs {
+		s = s.Union(One(sig))
+	}
+	return s
+}
+
+// Range returns the signals from first to last, both included.
+func Range(first, last syscall.Signal) Set {
+	return upTo(uint(last)).Minus(upTo(uint(first) - 1))
+}
+
+func upTo(n uint) Set {
+	return Set{1<<n - 1, 1<<(max(n, 64)-64) - 1}
+}
+
+func (s Set) Union(o Set) Set             { return Set{s.lo | o.lo, s.hi | o.hi} }
+func (s Set) Intersect(o Set) Set         { return Set{s.lo & o.lo, s.hi & o.hi} }
+func (s Set) Minus(o Set) Set             { return Set{s.lo &^ o.lo, s.hi &^ o.hi} }
+func (s Set) With(sig syscall.Signal) Set { return s.Union(One(sig)) }
+func (s Set) Less(sig syscall.Signal) Set { return s.Minus(One(sig)) }
+func (s Set) Has(sig syscall.Signal) bool { return s.Meets(One(sig)) }
+func (s Set) Meets(o Set) bool            { return !s.Intersect(o).Empty() }
+func (s Set) Empty() bool                 { return s.lo|s.hi == 0 }
+func (s Set) Len() int                    { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
+
+// All yields the members in ascending order.
+func (s Set) All() iter.Seq[syscall.Signal] {
+	return func(yield func(syscall.Signal) bool) {
+		for rest := s; !rest.Empty(); {
+			sig := rest.lowest()
+			if !yield(sig) {
+				return
+			}
+			rest = rest.Less(sig)
+		}
+	}
+}
+
+func (s Set) lowest() syscall.Signal {
+	if s.lo != 0 {
+		return syscall.Signal(bits.TrailingZeros64(s.lo) + 1)
+	}
+	return syscall.Signal(bits.TrailingZeros64(s.hi) + 65)
+}

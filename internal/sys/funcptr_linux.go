@@ -1,6 +1,0 @@
-//go:build !ppc64 || go1.27
-
-package sys
-
-// functionPointer returns the C pointer to the function at pc.
-func functionPointer(pc uintptr) uintptr { return pc }

@@ -1,5 +1,0 @@
-//go:build freebsd && !386 && !arm
-
-package sys
-
-const kinfoSize = 1088

@@ -1,3 +1,0 @@
-package sys
-
-const kinfoSize = 816

@@ -1,6 +1,0 @@
-//go:build linux && !386 && !amd64 && !riscv64 && !loong64
-
-package sys
-
-// complete does nothing: the kernel supplies the way back from a handler.
-func (*Action) complete() {}

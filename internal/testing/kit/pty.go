@@ -1,0 +1,33 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package kit
+
+import (
+	"io"
+	"os"
+	"os/exec"
+	"syscall"
+	"testing"
+)
+
+// The descriptors that a child has after [OnTerminal].
+const (
+	TerminalFD = 3
+	KeyboardFD = 4 // the master side: what is written here has been typed
+)
+
+// OnTerminal returns a [Child.Setup] that makes the child the leader of a
+// session, with a new terminal.
+func OnTerminal(t testing.TB) func(*exec.Cmd) {
+	return func(cmd *exec.Cmd) {
+		master, name := openPty(t)
+		t.Cleanup(func() { master.Close() })
+		slave, err := os.OpenFile(name, os.O_RDWR|syscall.O_NOCTTY, 0)
+		Must(t, err)
+		t.Cleanup(func() { slave.Close() })
+		// OpenBSD keeps a session's leader from ending until its echo is read.
+		go io.Copy(io.Discard, master)
+		cmd.ExtraFiles = []*os.File{slave, master}
+		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true, Ctty: TerminalFD}
+	}
+}

@@ -1,0 +1,13 @@
+//go:build freebsd || openbsd || darwin
+
+package kit
+
+import (
+	"os"
+	"syscall"
+	"testing"
+)
+
+// QueueHere sends sig to the process. FreeBSD gives it to the calling thread if
+// that does not block it.
+func QueueHere(t testing.TB, sig syscall.Signal) { Must(t, syscall.Kill(os.Getpid(), sig)) }

@@ -1,0 +1,21 @@
+//go:build !(linux || freebsd || openbsd || darwin)
+
+package thread
+
+import (
+	"context"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Nothing is delivered to a thread here, so only the context ends a wait.
+
+func Wait(ctx context.Context, _ signals.Set) (siginfo.Info, error) {
+	return siginfo.Bare(0), Suspend(ctx, signals.Set{})
+}
+
+func Suspend(ctx context.Context, _ signals.Set) error {
+	<-ctx.Done()
+	return ctx.Err()
+}
