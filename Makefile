@@ -38,9 +38,11 @@ help: ## List the targets
 
 test: ## Run the tests on this machine
 	go test -count=1 ./... $(TESTFLAGS)
+	go test -C tools -count=1 ./... $(TESTFLAGS)
 
 test-race: ## Run them with the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -count=1 -race ./... $(TESTFLAGS)
+	CGO_ENABLED=1 go test -C tools -count=1 -race ./... $(TESTFLAGS)
 
 test-modes: ## Run them in each other build mode, and with cgo (needs a C compiler)
 	go test -count=1 -short -cover -coverpkg=./... . $(TESTFLAGS)
@@ -49,7 +51,7 @@ test-modes: ## Run them in each other build mode, and with cgo (needs a C compil
 	CGO_ENABLED=1 go test -count=1 -short -ldflags=-linkmode=external . ./internal/testing/cthread $(TESTFLAGS)
 
 demo: ## Take a real signal, then signal a small daemon with and without a hold
-	go run ./internal/demo
+	go run -C tools ./demo
 
 lint: ## Run gofmt, staticcheck, actionlint and, if installed, shellcheck
 	@scripts/lint
@@ -74,7 +76,7 @@ test-ssh: ## Test the ssh runner against a throw-away sshd on loopback
 	@scripts/test-ssh
 
 bench: ## Run the benchmarks
-	cd internal/bench && go run .
+	go run -C tools/bench .
 
 soak: ## Run the soak test [SOAK=1m]
 	@$(call require,TestSoak)

@@ -19,7 +19,6 @@ import (
 	"log"
 	"log/slog"
 	"os"
-	"os/signal"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
@@ -28,7 +27,6 @@ import (
 var (
 	configPath = flag.String("config", "daemon.json", "read the config from this `file`")
 	pidPath    = flag.String("pidfile", "daemon.pid", "keep the pid in this `file` while running")
-	noHold     = flag.Bool("nohold", false, "for comparison, use plain os/signal after start-up")
 )
 
 func main() {
@@ -52,11 +50,6 @@ func main() {
 
 // run returns the signal that stopped it, once it has cleaned up.
 func run(held *sigmask.Held) (syscall.Signal, error) {
-	if *noHold {
-		if err := held.Release(); err != nil {
-			return 0, err
-		}
-	}
 	if err := os.WriteFile(*pidPath, fmt.Appendln(nil, os.Getpid()), 0o644); err != nil {
 		return 0, err
 	}
@@ -65,12 +58,8 @@ func run(held *sigmask.Held) (syscall.Signal, error) {
 		return 0, err
 	}
 
-	wait := held.Wait
-	if *noHold {
-		wait = notify()
-	}
 	for {
-		info, err := wait(context.Background())
+		info, err := held.Wait(context.Background())
 		if err != nil {
 			return 0, err
 		}
@@ -109,13 +98,4 @@ func load() error {
 	}
 	slog.Info("wrote", "file", config.Output, "bytes", n)
 	return nil
-}
-
-// notify stands in for Held.Wait under -nohold. os/signal names no sender.
-func notify() func(context.Context) (sigmask.Info, error) {
-	c := make(chan os.Signal, 3)
-	signal.Notify(c, syscall.SIGHUP, syscall.SIGINT, syscall.SIGTERM)
-	return func(context.Context) (sigmask.Info, error) {
-		return sigmask.Info{Signal: (<-c).(syscall.Signal), PID: -1, UID: -1}, nil
-	}
 }

@@ -28,7 +28,7 @@ const (
 
 // showHold signals the daemon at the two worst moments.
 func showHold(ctx context.Context, binary, dir string) error {
-	d, err := startDaemon(ctx, binary, dir)
+	d, err := startDaemon(ctx, binary, dir, "-config", configFile, "-pidfile", pidFile)
 	if err != nil {
 		return err
 	}
@@ -66,8 +66,12 @@ func showHold(ctx context.Context, binary, dir string) error {
 }
 
 // showNoHold sends the same SIGHUP to a daemon that has no hold.
-func showNoHold(ctx context.Context, binary, dir string) error {
-	d, err := startDaemon(ctx, binary, dir, "-nohold")
+func showNoHold(ctx context.Context, dir string) error {
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	d, err := startDaemon(ctx, self, dir, plainRole)
 	if err != nil {
 		return err
 	}

@@ -1,5 +1,5 @@
 // Demo shows a thread's mask and a process-wide hold at work, with real signals.
 // It checks every step, and exits with status 1 at the first that is not so.
 //
-// It builds internal/daemon with the go command, unless -daemon names a binary.
+// It builds examples/daemon with the go command, unless -daemon names a binary.
 package main

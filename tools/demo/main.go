@@ -17,7 +17,14 @@ import (
 const patience = 30 * time.Second
 
 func main() {
-	prebuilt := flag.String("daemon", "", "run this `binary` of internal/daemon, and build nothing")
+	if len(os.Args) > 1 && os.Args[1] == plainRole {
+		if err := plainDaemon(); err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(1)
+		}
+		return
+	}
+	prebuilt := flag.String("daemon", "", "run this `binary` of examples/daemon, and build nothing")
 	flag.Parse()
 	if err := run(*prebuilt); err != nil {
 		fmt.Fprintln(os.Stderr, "demo: FAILED:", err)
@@ -44,8 +51,8 @@ func run(prebuilt string) error {
 		err = showHold(ctx, binary, filepath.Join(dir, "hold"))
 	}
 	if err == nil {
-		fmt.Println("\n3. The same daemon without the hold, with os/signal after start-up")
-		err = showNoHold(ctx, binary, filepath.Join(dir, "nohold"))
+		fmt.Println("\n3. The same start-up without the hold, with os/signal after start-up")
+		err = showNoHold(ctx, filepath.Join(dir, "nohold"))
 	}
 	if err != nil {
 		return errors.Join(err, context.Cause(ctx))
@@ -59,7 +66,7 @@ func daemonBinary(prebuilt, dir string) (string, error) {
 		return filepath.Abs(prebuilt)
 	}
 	binary := filepath.Join(dir, "daemon")
-	build := exec.Command("go", "build", "-buildvcs=false", "-o", binary, "github.com/go-sigmask/sigmask/internal/daemon")
+	build := exec.Command("go", "build", "-buildvcs=false", "-o", binary, "github.com/go-sigmask/sigmask/examples/daemon")
 	build.Stderr = os.Stderr
 	if err := build.Run(); err != nil {
 		return "", fmt.Errorf("building the daemon (-daemon names a prebuilt one): %w", err)

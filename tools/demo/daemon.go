@@ -22,7 +22,7 @@ const (
 	pidFile    = "pid"
 )
 
-// A daemon is a running internal/daemon.
+// A daemon is a running examples/daemon, or the demo as [plainDaemon].
 type daemon struct {
 	cmd     *exec.Cmd
 	logPipe *os.File
@@ -32,7 +32,7 @@ type daemon struct {
 
 // startDaemon runs binary in the new directory dir, with a FIFO for its config.
 // The end of ctx kills it, which ends every wait on it.
-func startDaemon(ctx context.Context, binary, dir string, flags ...string) (*daemon, error) {
+func startDaemon(ctx context.Context, binary, dir string, args ...string) (*daemon, error) {
 	if err := os.Mkdir(dir, 0o700); err != nil {
 		return nil, err
 	}
@@ -44,7 +44,7 @@ func startDaemon(ctx context.Context, binary, dir string, flags ...string) (*dae
 		return nil, err
 	}
 	defer w.Close()
-	cmd := exec.CommandContext(ctx, binary, append(flags, "-config", configFile, "-pidfile", pidFile)...)
+	cmd := exec.CommandContext(ctx, binary, args...)
 	cmd.Dir, cmd.Stderr = dir, w
 	// Under nohup the daemon would inherit SIGHUP ignored, and need no hold.
 	if err := sigmask.Start(cmd, sigmask.Child{Default: sigmask.Of(syscall.SIGHUP)}); err != nil {
