@@ -25,7 +25,7 @@ emulated = failed=; \
 	test -z "$$failed" || { echo "$@ failed:$$failed" >&2; exit 1; }
 
 # go test succeeds when -run or -fuzz matches nothing.
-require = go test -list '^$(1)$$' . | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
+require = go test -list '^$(1)$$' $(2) | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
 
 .PHONY: help test test-race test-modes demo lint cross test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
 
@@ -79,9 +79,9 @@ bench: ## Run the benchmarks
 	go run -C tools/bench .
 
 soak: ## Run the soak test [SOAK=1m]
-	@$(call require,TestSoak)
-	go test -count=1 -timeout=0 -run '^TestSoak$$' -v . -soak=$(SOAK) $(TESTFLAGS)
+	@$(call require,TestSoak,./internal/testing/stress)
+	go test -count=1 -timeout=0 -run '^TestSoak$$' -v ./internal/testing/stress -soak=$(SOAK) $(TESTFLAGS)
 
 fuzz: ## Fuzz Parse [FUZZ=500000x]
-	@$(call require,FuzzParse)
+	@$(call require,FuzzParse,.)
 	go test -run '^$$' -fuzz '^FuzzParse$$' -fuzztime=$(FUZZ) . $(TESTFLAGS)

@@ -6,6 +6,7 @@ import (
 	"bufio"
 	"context"
 	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -18,18 +19,14 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-func startWith(c sigmask.Child) func(*exec.Cmd) error {
-	return func(cmd *exec.Cmd) error { return sigmask.Start(cmd, c) }
-}
-
 func TestStartGivesExactlyTheChosenMask(t *testing.T) {
-	kt.Child{Inherit: blockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
-		pin(t, usr2)
-		if canHold {
-			hold(t, usr1, syscall.SIGWINCH)
+	kt.Child{Inherit: kt.BlockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
+		kt.Pin(t, usr2)
+		if kt.CanHold {
+			kt.Hold(t, usr1, syscall.SIGWINCH)
 		}
 		for _, blocked := range []sigmask.SigSet{empty, of(usr1), of(usr2, syscall.SIGPIPE)} {
-			mask, _ := childState(t, startWith(sigmask.Child{Blocked: blocked.Union(unblockable())}))
+			mask, _ := kt.ChildState(t, kt.StartWith(sigmask.Child{Blocked: blocked.Union(kt.Unblockable())}))
 			kt.Equal(t, "the child's mask", mask, blocked)
 		}
 		kt.Equal(t, "the caller's mask", kt.OwnMask(t), of(usr2, syscall.SIGALRM))
@@ -41,7 +38,7 @@ func TestStartResetsOnlyTheChosenSignals(t *testing.T) {
 		both := of(hup, syscall.SIGINT)
 		signal.Ignore(hup, syscall.SIGINT)
 		for _, reset := range []sigmask.SigSet{empty, of(hup), sigmask.Full(), empty} {
-			_, ignored := childState(t, startWith(sigmask.Child{Default: reset}))
+			_, ignored := kt.ChildState(t, kt.StartWith(sigmask.Child{Default: reset}))
 			kt.Equal(t, "ignored in the child", ignored, both.Minus(reset))
 		}
 		kt.RaiseHere(t, hup)
@@ -72,7 +69,7 @@ func TestStartSetsEverySignal(t *testing.T) {
 		kt.Equal(t, "ignored", view.Ignored.Intersect(of(term, syscall.SIGPIPE, usr1)), of(usr1))
 		kt.Equal(t, "threads", len(view.Threads), 1)
 		for _, thread := range view.Threads {
-			kt.Equal(t, "mask", thread.Blocked, blocked.Minus(unblockable()))
+			kt.Equal(t, "mask", thread.Blocked, blocked.Minus(kt.Unblockable()))
 		}
 		kt.Must(t, errors.Join(input.Close(), cmd.Wait()))
 	})
@@ -84,37 +81,37 @@ func TestStartLeavesIgnoredSignalsHarmless(t *testing.T) {
 		signal.Ignore(term)
 		stop := kt.Repeat(func() { kt.Send(t, term, 100) })
 		for range kt.Count(20, 3) {
-			childState(t, startWith(sigmask.Child{Default: sigmask.Full()}))
+			kt.ChildState(t, kt.StartWith(sigmask.Child{Default: sigmask.Full()}))
 		}
 		stop()
 	})
 }
 
 func TestStartLeavesPendingSignalsPending(t *testing.T) {
-	needHold(t)
-	kt.Child{Inherit: blockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
+	kt.NeedHold(t)
+	kt.Child{Inherit: kt.BlockAtStart(t, syscall.SIGALRM)}.Run(t, func() {
 		signal.Ignore(usr2)
-		thread := pin(t, term, usr2)
+		thread := kt.Pin(t, term, usr2)
 		kt.Must(t, errors.Join(thread.Kill(term), thread.Kill(usr2)))
 		kt.Send(t, syscall.SIGALRM, 1)
 		before, _ := thread.Pending()
 		kt.Equal(t, "SIGTERM is pending", before.Has(term), true)
-		childState(t, startWith(sigmask.Child{Default: sigmask.Full()}))
+		kt.ChildState(t, kt.StartWith(sigmask.Child{Default: sigmask.Full()}))
 		after, _ := thread.Pending()
 		kt.Equal(t, "pending", after, before)
 	})
 }
 
 func TestStartKeepsTheValuesOfQueuedSignals(t *testing.T) {
-	rt := realtime(t, 1)
-	needHold(t)
-	kt.Child{Inherit: blockAtStart(t, rt)}.Run(t, func() {
+	rt := kt.Realtime(t, 1)
+	kt.NeedHold(t)
+	kt.Child{Inherit: kt.BlockAtStart(t, rt)}.Run(t, func() {
 		kt.StartQueueing(rt, 5)
 		kt.AwaitSender(t)
-		childState(t, startWith(sigmask.Child{}))
-		h := hold(t, rt)
+		kt.ChildState(t, kt.StartWith(sigmask.Child{}))
+		h := kt.Hold(t, rt)
 		for value := range 5 {
-			kt.Equal(t, "value", take(t, h, rt).Value, value)
+			kt.Equal(t, "value", kt.Take(t, h, rt).Value, value)
 		}
 	})
 }
@@ -126,7 +123,7 @@ func TestStartFromManyGoroutines(t *testing.T) {
 		for i := range kt.Count(16, 4) {
 			starters.Go(func() {
 				c := [2]sigmask.Child{{Blocked: of(usr1)}, {Blocked: of(usr2), Default: of(hup)}}[i%2]
-				mask, ignored := childState(t, startWith(c))
+				mask, ignored := kt.ChildState(t, kt.StartWith(c))
 				kt.Equal(t, "mask", mask, c.Blocked)
 				kt.Equal(t, "ignored", ignored, of(hup).Minus(c.Default))
 			})
@@ -147,7 +144,7 @@ func TestStartReportsAFailedExec(t *testing.T) {
 
 func TestStartIsCmdStartOtherwise(t *testing.T) {
 	kt.Isolate(t, func() {
-		start := startWith(sigmask.Child{Default: sigmask.Full()})
+		start := kt.StartWith(sigmask.Child{Default: sigmask.Full()})
 		kt.Fails(t, start(nil), syscall.EINVAL, "nil")
 		kt.Fails(t, start(exec.Command("no-such-program")), exec.ErrNotFound, "Start")
 
@@ -167,4 +164,52 @@ func TestStartIsCmdStartOtherwise(t *testing.T) {
 		cancelled.Wait()
 		kt.Equal(t, "ended by", cancelled.ProcessState.Sys().(syscall.WaitStatus).Signal(), syscall.SIGKILL)
 	})
+}
+
+func TestPdeathsigFiresWithTheProcessNotTheThread(t *testing.T) {
+	const lifeline, keepAlive = 3, 4
+	attr := kt.DieWithParent(t)
+	if kt.IsChild(t) {
+		var c *kt.Idler
+		// Several, since the main thread would not end with its goroutine.
+		for range 3 {
+			var thread *sigmask.Thread
+			kt.Elsewhere(func() {
+				thread = kt.Pin(t)
+				c = kt.StartIdler(t, func(cmd *exec.Cmd) error {
+					cmd.ExtraFiles = []*os.File{os.NewFile(lifeline, "lifeline")}
+					cmd.Stdin = os.NewFile(keepAlive, "keep-alive")
+					t.Cleanup(func() { cmd.Process.Kill() }) // also keeps the files open
+					cmd.SysProcAttr = attr
+					return sigmask.Start(cmd, sigmask.Child{})
+				})
+			})
+			kt.Eventually(t, "the thread has ended", func() bool { return thread.Kill(syscall.Signal(0)) != nil })
+			ended := make(chan error, 1)
+			go func(c *kt.Idler) { ended <- c.Wait() }(c)
+			select {
+			case err := <-ended:
+				t.Fatal("the child ended with the thread:", err)
+			case <-kt.Within(t, kt.Briefly).Done():
+			}
+		}
+		os.Exit(0)
+	}
+
+	// The grandchildren keep one pipe open, and would read the other for ever.
+	lifelineR, lifelineW, err := os.Pipe()
+	kt.Must(t, err)
+	keepR, keepW, err := os.Pipe()
+	kt.Must(t, err)
+	defer keepW.Close()
+	cmd := kt.Again(t)
+	cmd.ExtraFiles = []*os.File{lifelineW, keepR}
+	output, err := cmd.CombinedOutput()
+	if err != nil {
+		t.Fatalf("%v:\n%s", err, output)
+	}
+	lifelineW.Close()
+	closed := make(chan error)
+	go func() { _, err := bufio.NewReader(lifelineR).ReadByte(); closed <- err }()
+	kt.Fails(t, kt.Receive(t, "the grandchildren to end", closed), io.EOF)
 }

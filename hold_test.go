@@ -21,46 +21,11 @@ import (
 
 // The rules of a hold, against the running kernel.
 
-const canHold = linux || runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
-
 var plainStart = (*exec.Cmd).Start
-
-func needHold(t *testing.T) {
-	t.Helper()
-	if !canHold {
-		t.Skip("Hold is unsupported on " + runtime.GOOS + "/" + runtime.GOARCH)
-	}
-}
-
-func isolateHold(t *testing.T, body func()) {
-	t.Helper()
-	needHold(t)
-	kt.Isolate(t, body)
-}
-
-func hold(t *testing.T, sigs ...os.Signal) *sigmask.Held {
-	t.Helper()
-	h, err := sigmask.Hold(of(sigs...))
-	kt.Must(t, err)
-	return h
-}
-
-func take(t *testing.T, h *sigmask.Held, want syscall.Signal) sigmask.Info {
-	t.Helper()
-	info, err := h.Wait(kt.Within(t, kt.Patience))
-	kt.Must(t, err)
-	kt.Equal(t, "signal", info.Signal, want)
-	return info
-}
-
-func awaitPending(t *testing.T, h *sigmask.Held, sig syscall.Signal) {
-	t.Helper()
-	kt.Eventually(t, sigmask.Name(sig)+" is pending", func() bool { return h.Pending().Has(sig) })
-}
 
 func TestHoldIsSupportedWhereTheManualSays(t *testing.T) {
 	kt.Isolate(t, func() {
-		if _, err := sigmask.Hold(of(term)); canHold {
+		if _, err := sigmask.Hold(of(term)); kt.CanHold {
 			kt.Must(t, err)
 		} else {
 			kt.Fails(t, err, errors.ErrUnsupported)
@@ -78,10 +43,10 @@ func TestHoldKeepsEverySafeSignal(t *testing.T) {
 		"plain":                {nil, func() {}},
 		"ignored":              {nil, ignoreAll},
 		"inherited as ignored": {ignoreAll, func() {}},
-		"inherited as blocked": {func() { pin(t).Block(usable(sigmask.Safe())) }, func() {}},
+		"inherited as blocked": {func() { kt.Pin(t).Block(kt.Usable(sigmask.Safe())) }, func() {}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			needHold(t)
+			kt.NeedHold(t)
 			if macOS && name == "inherited as blocked" {
 				t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
 			}
@@ -89,15 +54,15 @@ func TestHoldKeepsEverySafeSignal(t *testing.T) {
 				c.before()
 				h, err := sigmask.Hold(sigmask.Safe())
 				kt.Must(t, err)
-				for sig := range usable(sigmask.Safe()).All() {
+				for sig := range kt.Usable(sigmask.Safe()).All() {
 					// Once for a waiter that comes late, once for one that is parked.
 					kt.Send(t, sig, 1)
-					awaitPending(t, h, sig)
+					kt.AwaitPending(t, h, sig)
 					kt.Equal(t, "pending", h.Pending(), of(sig))
-					take(t, h, sig)
+					kt.Take(t, h, sig)
 					var sender sync.WaitGroup
 					sender.Go(func() { kt.Send(t, sig, 1) })
-					take(t, h, sig)
+					kt.Take(t, h, sig)
 					sender.Wait()
 				}
 				kt.Must(t, h.Release())
@@ -107,49 +72,49 @@ func TestHoldKeepsEverySafeSignal(t *testing.T) {
 }
 
 func TestHeldSignalsReachOsSignalOnlyAtRelease(t *testing.T) {
-	isolateHold(t, func() {
-		before := notify(term, syscall.SIGTSTP)
-		h := hold(t, term, hup, syscall.SIGTSTP)
-		during := notify(hup)
+	kt.IsolateHold(t, func() {
+		before := kt.Notify(term, syscall.SIGTSTP)
+		h := kt.Hold(t, term, hup, syscall.SIGTSTP)
+		during := kt.Notify(hup)
 		for _, sig := range []syscall.Signal{term, hup, syscall.SIGTSTP} {
 			kt.Send(t, sig, 1)
-			awaitPending(t, h, sig)
+			kt.AwaitPending(t, h, sig)
 		}
-		kt.Equal(t, "notified during the hold", notified(before)+notified(during), 0)
+		kt.Equal(t, "notified during the hold", kt.Notified(before)+kt.Notified(during), 0)
 		kt.Must(t, h.Release())
 		kt.Receive(t, "a signal", before)
 		kt.Receive(t, "another", before)
-		kt.Equal(t, "to the later channel", notified(during), 1)
+		kt.Equal(t, "to the later channel", kt.Notified(during), 1)
 		kt.Must(t, h.Release())
-		kt.Equal(t, "after a second Release", notified(before)+notified(during), 0)
+		kt.Equal(t, "after a second Release", kt.Notified(before)+kt.Notified(during), 0)
 	})
 }
 
 // With the signals blocked on every thread, no handler announces them.
 func TestAParkedWaiterGetsWhatOthersFetch(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	if macOS {
 		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
 	}
-	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
+	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
 		runtime.GOMAXPROCS(1) // so that this goroutine gets to the kernel first
-		one, both := hold(t, usr2), hold(t, usr1, usr2)
+		one, both := kt.Hold(t, usr2), kt.Hold(t, usr1, usr2)
 		for range kt.Count(200, 20) {
 			taken := make(chan error)
 			go func() { _, err := one.Wait(context.Background()); taken <- err }()
 			runtime.Gosched()
 			kt.Must(t, errors.Join(syscall.Kill(os.Getpid(), usr1), syscall.Kill(os.Getpid(), usr2)))
-			take(t, both, usr1)
+			kt.Take(t, both, usr1)
 			kt.Must(t, kt.Receive(t, "the parked waiter", taken))
 		}
 	})
 }
 
 func TestHoldRefusesUnsafeSetsWhole(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
-		kt.Must(t, hold(t, syscall.SIGKILL, syscall.SIGSTOP, usr1).Release())
-		for sig := range sigmask.Full().Union(numbered(private...)).Minus(sigmask.Safe()).Minus(unblockable()).All() {
+		kt.Must(t, kt.Hold(t, syscall.SIGKILL, syscall.SIGSTOP, usr1).Release())
+		for sig := range sigmask.Full().Union(numbered(private...)).Minus(sigmask.Safe()).Minus(kt.Unblockable()).All() {
 			_, err := sigmask.Hold(of(term, sig))
 			kt.Fails(t, err, syscall.EINVAL, "Hold", sigmask.Name(sig))
 		}
@@ -159,8 +124,8 @@ func TestHoldRefusesUnsafeSetsWhole(t *testing.T) {
 }
 
 func TestHeldWaitEndsWithContextOrRelease(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, usr1)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, usr1)
 		ctx := kt.Within(t, kt.Briefly)
 		_, err := h.Wait(ctx)
 		kt.Fails(t, err, context.DeadlineExceeded, "Wait", "SIGUSR1")
@@ -168,7 +133,7 @@ func TestHeldWaitEndsWithContextOrRelease(t *testing.T) {
 		info, err := h.Wait(ctx)
 		kt.Fails(t, err, context.DeadlineExceeded)
 		kt.Equal(t, "the pid that goes with an error", info.PID, -1)
-		take(t, h, usr1)
+		kt.Take(t, h, usr1)
 
 		ended := make(chan error)
 		go func() { _, err := h.Wait(context.Background()); ended <- err }()
@@ -181,28 +146,28 @@ func TestHeldWaitEndsWithContextOrRelease(t *testing.T) {
 }
 
 func TestAStandardSignalIsPendingOnce(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, hup, term)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, hup, term)
 		for range 1000 {
 			kt.RaiseHere(t, hup)
 		}
 		kt.RaiseHere(t, term)
-		take(t, h, hup)
+		kt.Take(t, h, hup)
 		kt.RaiseHere(t, hup) // a storm goes on, and it is SIGTERM's turn all the same
-		take(t, h, term)
-		take(t, h, hup)
+		kt.Take(t, h, term)
+		kt.Take(t, h, hup)
 		kt.Equal(t, "pending", h.Pending(), empty)
 	})
 }
 
 func TestOverlappingHolds(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
-		first, second := hold(t, term, usr1), hold(t, term, usr2)
+		first, second := kt.Hold(t, term, usr1), kt.Hold(t, term, usr2)
 		kt.RaiseHere(t, usr1)
 		kt.RaiseHere(t, term)
 		kt.Equal(t, "pending for the first", first.Pending(), of(term, usr1))
-		take(t, second, term)
+		kt.Take(t, second, term)
 		kt.Equal(t, "pending for the first", first.Pending(), of(usr1))
 		kt.RaiseHere(t, term)
 		kt.Must(t, errors.Join(first.Release(), first.Release()))
@@ -222,11 +187,11 @@ func TestReleaseDiesOfAFatalSignal(t *testing.T) {
 	for _, sig := range fatal {
 		for _, blocked := range []sigmask.SigSet{empty, of(sig)} {
 			t.Run(fmt.Sprintf("%s blocked=%d", sigmask.Name(sig), blocked.Len()), func(t *testing.T) {
-				needHold(t)
+				kt.NeedHold(t)
 				kt.Child{DiesOf: sig}.Run(t, func() {
-					h := hold(t, sig)
+					h := kt.Hold(t, sig)
 					kt.Send(t, sig, 1)
-					awaitPending(t, h, sig)
+					kt.AwaitPending(t, h, sig)
 					kt.ReadyToDie()
 					sigmask.Do(blocked, func() error { h.Release(); syscall.Exit(1); return nil })
 				})
@@ -236,46 +201,46 @@ func TestReleaseDiesOfAFatalSignal(t *testing.T) {
 }
 
 func TestReleaseStopsForAStopSignal(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, syscall.SIGTSTP)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, syscall.SIGTSTP)
 		kt.Send(t, syscall.SIGTSTP, 1)
-		awaitPending(t, h, syscall.SIGTSTP)
+		kt.AwaitPending(t, h, syscall.SIGTSTP)
 		kt.ExpectStop(syscall.SIGTSTP)
 		kt.Must(t, h.Release())
 		kt.AwaitSender(t)
 
 		// But not for one that SIGCONT has followed. Nobody would continue us.
-		h = hold(t, syscall.SIGTSTP, syscall.SIGCONT)
+		h = kt.Hold(t, syscall.SIGTSTP, syscall.SIGCONT)
 		for _, sig := range []syscall.Signal{syscall.SIGTSTP, syscall.SIGCONT} {
 			kt.RaiseHere(t, sig)
-			awaitPending(t, h, sig)
+			kt.AwaitPending(t, h, sig)
 		}
 		kt.Must(t, h.Release())
 	})
 }
 
 func TestReleaseLeavesWhatAThreadBlocksForItself(t *testing.T) {
-	isolateHold(t, func() {
-		thread := pin(t, term)
+	kt.IsolateHold(t, func() {
+		thread := kt.Pin(t, term)
 		kt.Must(t, thread.Kill(term))
-		kt.Must(t, hold(t, term).Release())
+		kt.Must(t, kt.Hold(t, term).Release())
 		pending, _ := thread.Pending()
 		kt.Equal(t, "pending for the thread", pending, of(term))
 	})
 }
 
 func TestReleaseKeepsPendingWhatEveryThreadBlocks(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	if macOS {
 		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
 	}
-	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
-		h := hold(t, usr1, usr2)
+	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
+		h := kt.Hold(t, usr1, usr2)
 		kt.Send(t, usr1, 1)
 		kt.Send(t, usr2, 1)
-		take(t, h, usr1)
+		kt.Take(t, h, usr1)
 		kt.Must(t, h.Release())
-		pending, _ := pin(t).Pending()
+		pending, _ := kt.Pin(t).Pending()
 		kt.Equal(t, "pending", pending, of(usr2))
 	})
 }
@@ -302,7 +267,7 @@ func TestOsSignalCallsDuringAHold(t *testing.T) {
 		"nohup Stop":              {inherit: nohup, before: notifyHup, during: stopNotify},
 	} {
 		t.Run(name, func(t *testing.T) {
-			needHold(t)
+			kt.NeedHold(t)
 			child := kt.Child{Inherit: c.inherit}
 			if c.dies {
 				child.DiesOf = hup
@@ -315,24 +280,24 @@ func TestOsSignalCallsDuringAHold(t *testing.T) {
 					}
 				}
 				call(c.before)
-				h := hold(t, hup)
+				h := kt.Hold(t, hup)
 				call(c.during)
 				kt.Must(t, h.Release())
 				call(c.after)
 				kt.ReadyToDie()
 				kt.RaiseHere(t, hup)
-				kt.Equal(t, "notified", notified(ch), c.notified)
+				kt.Equal(t, "notified", kt.Notified(ch), c.notified)
 				kt.Equal(t, "signal.Ignored", signal.Ignored(hup), c.ignored)
-				kt.Equal(t, "kept by a stale handler", hold(t, hup).Pending(), empty)
+				kt.Equal(t, "kept by a stale handler", kt.Hold(t, hup).Pending(), empty)
 			})
 		})
 	}
 }
 
 func TestStopDuringAHoldUnderNohupLosesNothing(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{Inherit: func() { signal.Ignore(hup) }}.Run(t, func() {
-		c, h := notify(hup), hold(t, hup)
+		c, h := kt.Notify(hup), kt.Hold(t, hup)
 		signal.Stop(c)
 		kt.RaiseHere(t, hup)
 		kt.Equal(t, "pending", h.Pending(), of(hup))
@@ -343,27 +308,27 @@ func notifyHup(c chan os.Signal)  { signal.Notify(c, hup) }
 func stopNotify(c chan os.Signal) { signal.Stop(c) }
 
 func TestNotifyDuringAHoldOfASignalWithNoGoHandler(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, syscall.SIGTSTP)
-		c := notify(syscall.SIGTSTP)
-		again := hold(t, syscall.SIGTSTP) // takes it back from os/signal
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, syscall.SIGTSTP)
+		c := kt.Notify(syscall.SIGTSTP)
+		again := kt.Hold(t, syscall.SIGTSTP) // takes it back from os/signal
 		kt.RaiseHere(t, syscall.SIGTSTP)
-		take(t, h, syscall.SIGTSTP)
+		kt.Take(t, h, syscall.SIGTSTP)
 		kt.Must(t, errors.Join(h.Release(), again.Release()))
-		kt.Equal(t, "notified", notified(c), 0)
+		kt.Equal(t, "notified", kt.Notified(c), 0)
 		kt.RaiseHere(t, syscall.SIGTSTP)
 		kt.Receive(t, "SIGTSTP", c)
 	})
 }
 
 func TestHoldSurvivesABrokenStdout(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{DiesOf: syscall.SIGPIPE}.Run(t, func() {
-		h := hold(t, syscall.SIGPIPE)
-		breakStdout(t)
+		h := kt.Hold(t, syscall.SIGPIPE)
+		kt.BreakStdout(t)
 		_, err := fmt.Println("to nobody")
 		kt.Fails(t, err, syscall.EPIPE)
-		take(t, h, syscall.SIGPIPE)
+		kt.Take(t, h, syscall.SIGPIPE)
 		kt.Must(t, h.Release())
 		kt.ReadyToDie()
 		fmt.Println("to nobody")
@@ -371,11 +336,11 @@ func TestHoldSurvivesABrokenStdout(t *testing.T) {
 }
 
 func TestHoldOfAnIgnoredSIGCHLDLeavesNoZombie(t *testing.T) {
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		signal.Ignore(syscall.SIGCHLD)
-		h, cmd := hold(t, syscall.SIGCHLD), kt.Self(t, "exit7")
+		h, cmd := kt.Hold(t, syscall.SIGCHLD), kt.Self(t, "exit7")
 		kt.Must(t, cmd.Start())
-		take(t, h, syscall.SIGCHLD)
+		kt.Take(t, h, syscall.SIGCHLD)
 		kt.Must(t, h.Release())
 		_, err := syscall.Wait4(cmd.Process.Pid, nil, syscall.WNOHANG, nil)
 		kt.Fails(t, err, syscall.ECHILD)
@@ -384,7 +349,7 @@ func TestHoldOfAnIgnoredSIGCHLDLeavesNoZombie(t *testing.T) {
 
 func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
 	kt.NeedView(t)
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		signal.Ignore(usr2)
 		before := kt.OwnView(t)
 		round := func() {
@@ -392,7 +357,7 @@ func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
 			kt.Must(t, err)
 			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(max(rtMin, 1))} {
 				kt.Send(t, sig, 1)
-				take(t, h, sig)
+				kt.Take(t, h, sig)
 			}
 			kt.Must(t, h.Release())
 		}
@@ -411,26 +376,26 @@ func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
 }
 
 func TestAChildStartedDuringAHoldBlocksNothing(t *testing.T) {
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		h, err := sigmask.Hold(sigmask.Safe())
 		kt.Must(t, err)
 		runtime.LockOSThread()
 		kt.RaiseHere(t, usr1)
-		mask, _ := childState(t, plainStart)
+		mask, _ := kt.ChildState(t, plainStart)
 		kt.Equal(t, "the child's mask", mask, empty)
-		take(t, h, usr1)
+		kt.Take(t, h, usr1)
 	})
 }
 
 func TestHoldWithoutDescriptorsChangesNothing(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
 		kt.Must(t, syscall.Setrlimit(syscall.RLIMIT_NOFILE, &syscall.Rlimit{Cur: 64, Max: 64}))
 		var spare []int
 		for fd, err := syscall.Dup(0); err == nil; fd, err = syscall.Dup(0) {
 			spare = append(spare, fd)
 		}
-		c := notify(usr1)
+		c := kt.Notify(usr1)
 		for failures := 0; ; failures++ {
 			open := kt.Descriptors()
 			h, err := sigmask.Hold(of(term, usr1))
@@ -443,16 +408,16 @@ func TestHoldWithoutDescriptorsChangesNothing(t *testing.T) {
 			kt.Fails(t, err, syscall.EMFILE, "Hold", "descriptors")
 			kt.Equal(t, "descriptors", kt.Descriptors(), open)
 			kt.RaiseHere(t, usr1)
-			kt.Equal(t, "notified", notified(c), 1)
+			kt.Equal(t, "notified", kt.Notified(c), 1)
 			kt.Must(t, syscall.Close(spare[failures]))
 		}
 	})
 }
 
 func TestWaitersNeedNoThreads(t *testing.T) {
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		waiters := kt.Count(5000, 1000)
-		h, ctx := hold(t, usr1), kt.Within(t, kt.Patience)
+		h, ctx := kt.Hold(t, usr1), kt.Within(t, kt.Patience)
 		results := make(chan error)
 		var started sync.WaitGroup
 		started.Add(waiters)
@@ -481,13 +446,13 @@ func TestWaitersNeedNoThreads(t *testing.T) {
 
 func TestImportingCostsNothing(t *testing.T) {
 	kt.NeedView(t)
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		traces := make([]byte, 1<<20)
 		kt.Equal(t, "a goroutine of the library", bytes.Contains(traces[:runtime.Stack(traces, true)], []byte("created by github.com/go-sigmask")), false)
 		kt.Equal(t, "SIGTSTP is caught", kt.OwnView(t).Caught.Has(syscall.SIGTSTP), false)
 		// Only the first hold opens descriptors, so none was open before it.
 		before := kt.Descriptors()
-		hold(t, term)
+		kt.Hold(t, term)
 		want := 4
 		if linux {
 			want = 5

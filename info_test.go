@@ -17,49 +17,33 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// checkSender checks info against what this kernel tells of such a signal. A pid
-// of -1 means that no process sent it.
-func checkSender(t *testing.T, info sigmask.Info, origin sigmask.Origin, pid int) {
-	t.Helper()
-	uid := os.Getuid()
-	if openbsd || macOS && info.Origin != sigmask.OriginChild {
-		origin, pid = sigmask.OriginUnknown, -1
-	}
-	if pid == -1 {
-		uid = -1
-	}
-	kt.Equal(t, "origin", info.Origin, origin)
-	kt.Equal(t, "pid", info.PID, pid)
-	kt.Equal(t, "uid", info.UID, uid)
-}
-
 func TestInfoOfKill(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, term)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, term)
 		kt.Send(t, term, 1)
-		checkSender(t, take(t, h, term), sigmask.OriginKill, os.Getppid())
+		kt.CheckSender(t, kt.Take(t, h, term), sigmask.OriginKill, os.Getppid())
 	})
 }
 
 func TestInfoOfThreadKill(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, term)
-		kt.Must(t, pin(t).Kill(term))
-		checkSender(t, take(t, h, term), sigmask.OriginThread, os.Getpid())
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, term)
+		kt.Must(t, kt.Pin(t).Kill(term))
+		kt.CheckSender(t, kt.Take(t, h, term), sigmask.OriginThread, os.Getpid())
 	})
 }
 
 // Each value goes both ways: through the handler, and from the kernel's queue.
 func TestInfoOfQueue(t *testing.T) {
-	rt := realtime(t, 2)
-	needHold(t)
-	kt.Child{Inherit: blockAtStart(t, usr2)}.Run(t, func() {
-		h := hold(t, usr1, usr2, rt)
+	rt := kt.Realtime(t, 2)
+	kt.NeedHold(t)
+	kt.Child{Inherit: kt.BlockAtStart(t, usr2)}.Run(t, func() {
+		h := kt.Hold(t, usr1, usr2, rt)
 		for _, value := range []int{0, 7, -1, 0x12345678, -1 << 31, 1<<31 - 1} {
 			for _, sig := range []syscall.Signal{usr1, usr2, rt} {
 				kt.Must(t, sigmask.Queue(os.Getpid(), sig, value))
-				info := take(t, h, sig)
-				checkSender(t, info, sigmask.OriginQueue, os.Getpid())
+				info := kt.Take(t, h, sig)
+				kt.CheckSender(t, info, sigmask.OriginQueue, os.Getpid())
 				kt.Equal(t, "value", info.Value, value)
 			}
 		}
@@ -68,11 +52,11 @@ func TestInfoOfQueue(t *testing.T) {
 
 func TestInfoOfAChild(t *testing.T) {
 	const exited, killed = 1, 2
-	isolateHold(t, func() {
-		h := hold(t, syscall.SIGCHLD)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, syscall.SIGCHLD)
 		check := func(pid, code, status int) {
-			info := take(t, h, syscall.SIGCHLD)
-			checkSender(t, info, sigmask.OriginChild, pid)
+			info := kt.Take(t, h, syscall.SIGCHLD)
+			kt.CheckSender(t, info, sigmask.OriginChild, pid)
 			if info.Origin == sigmask.OriginUnknown {
 				code, status = 0, 0
 			}
@@ -84,27 +68,27 @@ func TestInfoOfAChild(t *testing.T) {
 		check(cmd.Process.Pid, exited, 7)
 		cmd.Wait()
 
-		c := startIdler(t, plainStart)
+		c := kt.StartIdler(t, plainStart)
 		kt.Must(t, c.Process.Kill())
 		check(c.Process.Pid, killed, int(syscall.SIGKILL))
 	})
 }
 
 func TestInfoOfTheTerminal(t *testing.T) {
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {
-		h := hold(t, syscall.SIGINT)
+		h := kt.Hold(t, syscall.SIGINT)
 		_, err := unix.Write(kt.KeyboardFD, []byte{'C' & 0x1f})
 		kt.Must(t, err)
-		checkSender(t, take(t, h, syscall.SIGINT), sigmask.OriginKernel, -1)
+		kt.CheckSender(t, kt.Take(t, h, syscall.SIGINT), sigmask.OriginKernel, -1)
 	})
 }
 
 func TestInfoOfAnIntervalTimer(t *testing.T) {
-	isolateHold(t, func() {
-		h := hold(t, syscall.SIGALRM)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, syscall.SIGALRM)
 		kt.StartIntervalTimer(t)
-		checkSender(t, take(t, h, syscall.SIGALRM), sigmask.OriginTimer, -1)
+		kt.CheckSender(t, kt.Take(t, h, syscall.SIGALRM), sigmask.OriginTimer, -1)
 	})
 }
 
@@ -112,26 +96,26 @@ func TestInfoOfAPOSIXTimer(t *testing.T) {
 	if kt.Emulator != "" && strings.HasPrefix(runtime.GOARCH, "mips") {
 		t.Skip("qemu-user passes on the host's SI_TIMER, which MIPS numbers differently")
 	}
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
-		h := hold(t, rt)
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, rt)
 		kt.StartPOSIXTimer(t, rt, 42)
-		info := take(t, h, rt)
-		checkSender(t, info, sigmask.OriginTimer, -1)
+		info := kt.Take(t, h, rt)
+		kt.CheckSender(t, info, sigmask.OriginTimer, -1)
 		kt.Equal(t, "value", info.Value, 42)
 	})
 }
 
 func TestInfoWhenTheKernelHadNoRoomForIt(t *testing.T) {
-	rt, other := realtime(t, 1), realtime(t, 2)
-	needHold(t)
-	kt.Child{Inherit: blockAtStart(t, rt, other)}.Run(t, func() {
+	rt, other := kt.Realtime(t, 1), kt.Realtime(t, 2)
+	kt.NeedHold(t)
+	kt.Child{Inherit: kt.BlockAtStart(t, rt, other)}.Run(t, func() {
 		kt.LimitQueue(t, 0)
 		for sigmask.Queue(os.Getpid(), other, 0) == nil {
 		}
 		kt.Send(t, rt, 1)
-		info := take(t, hold(t, rt), rt)
-		checkSender(t, info, sigmask.OriginUnknown, -1)
+		info := kt.Take(t, kt.Hold(t, rt), rt)
+		kt.CheckSender(t, info, sigmask.OriginUnknown, -1)
 	})
 }
 

@@ -39,11 +39,11 @@ func TestInspectShowsWhyASignalHasNoEffect(t *testing.T) {
 		defer os.RemoveAll(dir)
 		link := filepath.Join(dir, ") Z\nSigBlk:\t1 (")
 		kt.Must(t, os.Symlink(path, link))
-		c := startIdler(t, func(cmd *exec.Cmd) error {
+		c := kt.StartIdler(t, func(cmd *exec.Cmd) error {
 			cmd.Path = link
 			return sigmask.Start(cmd, sigmask.Child{Blocked: blocked})
 		})
-		defer c.stop()
+		defer c.Stop()
 		for sig := range blocked.All() {
 			kt.Must(t, c.Process.Signal(sig))
 		}
@@ -64,7 +64,7 @@ func TestInspectShowsWhyASignalHasNoEffect(t *testing.T) {
 func TestInspectTellsThreadsApartWhileOthersEnd(t *testing.T) {
 	kt.NeedView(t)
 	kt.Isolate(t, func() {
-		thread := pin(t, usr1, usr2)
+		thread := kt.Pin(t, usr1, usr2)
 		kt.Must(t, thread.Kill(usr2))
 		want := sigmask.ThreadState{ID: kt.ThreadID(), Blocked: of(usr1, usr2), Pending: of(usr2)}
 		defer kt.ChurnThreads()()
@@ -96,7 +96,7 @@ func TestInspectOfNoProcess(t *testing.T) {
 }
 
 func TestStatePrintsAsAShortTable(t *testing.T) {
-	state := sigmask.State{Pending: of(term), Caught: sigmask.Full().Union(numbered(private...)).Minus(unblockable())}
+	state := sigmask.State{Pending: of(term), Caught: sigmask.Full().Union(numbered(private...)).Minus(kt.Unblockable())}
 	for id := 1; id <= 6; id++ {
 		state.Threads = append(state.Threads, sigmask.ThreadState{ID: id})
 	}

@@ -41,8 +41,8 @@ func TestQueuePassesErrorsThrough(t *testing.T) {
 		kt.Fails(t, sigmask.Queue(os.Getpid(), onlyCheck, 0), errors.ErrUnsupported, "Queue")
 		return
 	}
-	rt := realtime(t, 1)
-	kt.Child{Inherit: blockAtStart(t, rt)}.Run(t, func() {
+	rt := kt.Realtime(t, 1)
+	kt.Child{Inherit: kt.BlockAtStart(t, rt)}.Run(t, func() {
 		kt.Must(t, sigmask.Queue(os.Getpid(), onlyCheck, 0))
 		kt.Fails(t, sigmask.Queue(endedPID(t), onlyCheck, 0), syscall.ESRCH)
 		kt.LimitQueue(t, 10)
@@ -55,13 +55,13 @@ func TestQueuePassesErrorsThrough(t *testing.T) {
 }
 
 func TestQueueWithoutPermission(t *testing.T) {
-	realtime(t, 0)
+	kt.Realtime(t, 0)
 	if os.Getuid() != 0 {
 		t.Skip("only root can start a process that it then may not signal")
 	}
 	kt.Isolate(t, func() {
-		c := startIdler(t, plainStart)
-		defer c.stop()
+		c := kt.StartIdler(t, plainStart)
+		defer c.Stop()
 		if err := syscall.Setuid(65534); err != nil {
 			kt.SkipInChild("cannot change the user: " + err.Error())
 		}
@@ -73,12 +73,12 @@ func TestQueueWithoutPermission(t *testing.T) {
 func obstacles(t *testing.T, sig syscall.Signal) map[string]func() {
 	all := map[string]func(){
 		"nothing": func() {},
-		"Notify":  func() { notify(sig) },
+		"Notify":  func() { kt.Notify(sig) },
 		"Ignore":  func() { signal.Ignore(sig) },
-		"mask":    func() { pin(t, sig) },
+		"mask":    func() { kt.Pin(t, sig) },
 	}
-	if canHold && sigmask.Safe().Has(sig) {
-		all["hold"] = func() { hold(t, sig) }
+	if kt.CanHold && sigmask.Safe().Has(sig) {
+		all["hold"] = func() { kt.Hold(t, sig) }
 	}
 	return all
 }
@@ -106,7 +106,7 @@ func TestRaiseDefaultStopsAndLeavesAllAsBefore(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				obstacle()
-				pin(t)
+				kt.Pin(t)
 				state := func() [3]sigmask.SigSet {
 					var view kt.View
 					if kt.HasView {
@@ -128,9 +128,9 @@ func TestRaiseDefaultStopsAndLeavesAllAsBefore(t *testing.T) {
 
 func TestRaiseDefaultOfASignalIgnoredByDefault(t *testing.T) {
 	kt.Isolate(t, func() {
-		c := notify(syscall.SIGWINCH, syscall.SIGCONT)
+		c := kt.Notify(syscall.SIGWINCH, syscall.SIGCONT)
 		kt.Must(t, errors.Join(sigmask.RaiseDefault(syscall.SIGWINCH), sigmask.RaiseDefault(syscall.SIGCONT)))
-		kt.Equal(t, "notified", notified(c), 0)
+		kt.Equal(t, "notified", kt.Notified(c), 0)
 		kt.Fails(t, sigmask.RaiseDefault(onlyCheck), syscall.EINVAL, "RaiseDefault")
 	})
 }

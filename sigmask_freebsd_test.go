@@ -18,7 +18,7 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 		runtime.LockOSThread()
 		leaked := make(map[int]*sigmask.Thread)
 		for range 2 { // one may be the main thread
-			kt.Elsewhere(func() { thread := pin(t); leaked[kt.ThreadID()] = thread })
+			kt.Elsewhere(func() { thread := kt.Pin(t); leaked[kt.ThreadID()] = thread })
 		}
 		reused, err := false, error(nil)
 		for born := 0; !reused; born++ {
@@ -33,15 +33,5 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 			})
 		}
 		kt.Fails(t, err, syscall.ESRCH)
-	})
-}
-
-func TestOsSignalCannotHaveARealtimeSignal(t *testing.T) {
-	rt := realtime(t, 0)
-	kt.Child{DiesOf: rt}.Run(t, func() {
-		c := notify(rt)
-		kt.ReadyToDie()
-		kt.Send(t, rt, 1)
-		kt.Receive(t, "the signal", c)
 	})
 }

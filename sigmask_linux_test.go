@@ -4,14 +4,11 @@ import (
 	"context"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
-	"runtime/debug"
 	"runtime/metrics"
 	"strconv"
-	"sync/atomic"
 	"syscall"
 	"testing"
 	"unsafe"
@@ -40,19 +37,19 @@ func firstOfANamespace(t *testing.T) kt.Child {
 
 func TestRaiseDefaultAsPidOne(t *testing.T) {
 	firstOfANamespace(t).Run(t, func() {
-		c := notify(term)
+		c := kt.Notify(term)
 		kt.Fails(t, sigmask.RaiseDefault(term), syscall.EPERM, "SIGTERM", "still running", "pid 1")
-		kt.Equal(t, "notified", notified(c), 0)
+		kt.Equal(t, "notified", kt.Notified(c), 0)
 		kt.RaiseHere(t, term)
-		kt.Equal(t, "notified afterwards", notified(c), 1)
+		kt.Equal(t, "notified afterwards", kt.Notified(c), 1)
 	})
 }
 
 func TestASenderOutsideTheNamespaceIsNotPidZero(t *testing.T) {
 	firstOfANamespace(t).Run(t, func() {
-		h := hold(t, term)
+		h := kt.Hold(t, term)
 		kt.Send(t, term, 1)
-		kt.Equal(t, "pid", take(t, h, term).PID, -1)
+		kt.Equal(t, "pid", kt.Take(t, h, term).PID, -1)
 	})
 }
 
@@ -61,7 +58,7 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 		var leaked *sigmask.Thread
 		id := 1
 		for id == 1 {
-			kt.Elsewhere(func() { leaked, id = pin(t), unix.Gettid() })
+			kt.Elsewhere(func() { leaked, id = kt.Pin(t), unix.Gettid() })
 		}
 		exists := func() bool { return unix.Tgkill(1, id, 0) == nil }
 		kt.Eventually(t, "the thread has ended", func() bool { return !exists() })
@@ -76,26 +73,6 @@ func TestKillNeverReachesAReusedID(t *testing.T) {
 	})
 }
 
-// onMainThread has a goroutine pin the main thread, run f, and stay there.
-func onMainThread(t *testing.T, f func(*sigmask.Thread)) {
-	// Its timers also fetch the main thread out of the poller, if it is there.
-	kt.Eventually(t, "a goroutine gets the main thread", func() bool {
-		if kt.Threads() > 500 {
-			kt.SkipInChild("the scheduler never gave the main thread to a new goroutine")
-		}
-		found := make(chan bool)
-		go func() {
-			thread := pin(t)
-			if unix.Gettid() == os.Getpid() {
-				f(thread)
-			}
-			found <- unix.Gettid() == os.Getpid()
-			select {}
-		}()
-		return <-found
-	})
-}
-
 func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 	kt.NeedView(t)
 	kt.Isolate(t, func() {
@@ -107,9 +84,9 @@ func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 			}
 			return n
 		}
-		onMainThread(t, func(thread *sigmask.Thread) {
+		kt.OnMainThread(t, func(thread *sigmask.Thread) {
 			thread.Block(of(usr1))
-			onceAsleep(t, func() {
+			kt.OnceAsleep(t, func() {
 				for ctx := kt.Within(t, 3*kt.Briefly); ctx.Err() == nil; {
 					thread.Kill(onlyCheck)
 				}
@@ -122,42 +99,6 @@ func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 				t.Errorf("the world was stopped %d times", n)
 			}
 		})
-	})
-}
-
-func TestPendingHasWhatTheMainThreadIsTaking(t *testing.T) {
-	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) { onMainThread(t, letIn) })
-}
-
-func TestPendingWithoutProcfsHasWhatTheMainThreadIsTaking(t *testing.T) {
-	pendingBesideATaker(t, func(letIn func(*sigmask.Thread)) {
-		onMainThread(t, letIn)
-		kt.Must(t, syscall.Setrlimit(syscall.RLIMIT_NOFILE, &syscall.Rlimit{}))
-	})
-}
-
-// Such a thread looks like one in a handler, and never answers. io_uring makes them.
-func TestReleaseGivesUpOnABusyThreadThatBlocksEverything(t *testing.T) {
-	needSettling(t)
-	kt.Isolate(t, func() {
-		everything := sigmask.Full().Union(numbered(32, 33))
-		c, h := notify(usr1), hold(t, usr1, usr2) // Release looks for the one that has not come
-		runtime.GOMAXPROCS(4)
-		debug.SetGCPercent(-1) // nothing can stop the loop below
-		var id atomic.Int32
-		go func() {
-			runtime.LockOSThread()
-			set := everything.Native()
-			unix.PthreadSigmask(unix.SIG_SETMASK, &set, nil)
-			for self := int32(unix.Gettid()); ; {
-				id.Store(self)
-			}
-		}()
-		kt.Eventually(t, "the thread is busy", func() bool { return id.Load() != 0 })
-		kt.RaiseHere(t, usr1)
-		kt.Must(t, h.Release())
-		kt.Equal(t, "notified", notified(c), 1)
-		kt.Equal(t, "the busy thread's mask", kt.OwnView(t).Threads[int(id.Load())].Blocked, everything.Minus(unblockable()))
 	})
 }
 
@@ -192,7 +133,7 @@ func TestAThreadWhoseMaskCannotBePutBackStaysLocked(t *testing.T) {
 	}
 	for name, try := range map[string]func() error{
 		"Do":    func() error { return sigmask.Do(of(usr1), refuse) },
-		"Unpin": func() error { thread := pin(t, usr1); refuse(); return thread.Unpin() },
+		"Unpin": func() error { thread := kt.Pin(t, usr1); refuse(); return thread.Unpin() },
 	} {
 		t.Run(name, func(t *testing.T) {
 			kt.Isolate(t, func() {
@@ -211,7 +152,7 @@ func TestStartOfATracedChild(t *testing.T) {
 			cmd.SysProcAttr = &syscall.SysProcAttr{Ptrace: true}
 			return cmd
 		}
-		thread, cmd := pin(t, usr1), traced()
+		thread, cmd := kt.Pin(t, usr1), traced()
 		if err := sigmask.Start(cmd, sigmask.Child{Blocked: of(term)}); errors.Is(err, syscall.EPERM) {
 			kt.SkipInChild("tracing is not allowed here")
 		} else {
@@ -232,88 +173,16 @@ func TestStartOfATracedChild(t *testing.T) {
 func TestStartDoesNotPassOnTheCallersNamespace(t *testing.T) {
 	kt.Isolate(t, func() {
 		home, err := os.Readlink("/proc/self/ns/uts")
-		if pin(t); err == nil {
+		if kt.Pin(t); err == nil {
 			err = unix.Unshare(unix.CLONE_NEWUTS)
 		}
 		if err != nil {
 			kt.SkipInChild("cannot enter a namespace: " + err.Error())
 		}
-		c := startIdler(t, startWith(sigmask.Child{}))
-		defer c.stop()
+		c := kt.StartIdler(t, kt.StartWith(sigmask.Child{}))
+		defer c.Stop()
 		got, err := os.Readlink("/proc/" + strconv.Itoa(c.Process.Pid) + "/ns/uts")
 		kt.Must(t, err)
 		kt.Equal(t, "the child's namespace", got, home)
-	})
-}
-
-// What the Go runtime and x/sys do on Linux.
-
-func TestAllThreadsSyscallCannotMaskEveryThread(t *testing.T) {
-	kt.NeedView(t)
-	kt.Isolate(t, func() {
-		runtime.LockOSThread()
-		set := of(usr1).Native()
-		_, _, errno := syscall.AllThreadsSyscall6(unix.SYS_RT_SIGPROCMASK, unix.SIG_BLOCK, uintptr(unsafe.Pointer(&set)), 0, uintptr(highest/8), 0, 0)
-		if errno == unix.ENOTSUP {
-			kt.SkipInChild("there is no AllThreadsSyscall with cgo")
-		}
-		kt.Equal(t, "errno", errno, 0)
-		kt.Eventually(t, "only the caller has the mask", func() bool {
-			for id, thread := range kt.OwnView(t).Threads {
-				if thread.Blocked.Has(usr1) != (id == unix.Gettid()) {
-					return false
-				}
-			}
-			return true
-		})
-	})
-}
-
-func TestSetgidNeedsSignal33(t *testing.T) {
-	kt.NeedView(t)
-	if kt.IsChild(t) {
-		setgid := func() { kt.Elsewhere(func() { syscall.Setgid(os.Getgid()) }) }
-		sigmask.Do(sigmask.Full(), func() error { setgid(); return nil })
-		runtime.LockOSThread()
-		fmt.Fprintln(os.Stderr, unix.Gettid())
-		set := numbered(33).Native()
-		kt.Must(t, unix.PthreadSigmask(unix.SIG_BLOCK, &set, nil))
-		setgid()
-		os.Exit(1)
-	}
-	// It returns under Full. With signal 33 blocked by hand it hangs, and only
-	// another process can see why.
-	cmd := kt.Again(t)
-	output, err := cmd.StderrPipe()
-	kt.Must(t, errors.Join(err, cmd.Start()))
-	defer cmd.Wait()
-	defer cmd.Process.Kill()
-	var id int
-	_, err = fmt.Fscanln(output, &id)
-	kt.Must(t, err)
-	kt.Eventually(t, "signal 33 is stuck", func() bool {
-		thread := kt.ViewOf(t, cmd.Process.Pid).Threads[id]
-		return thread.Blocked == numbered(33) && thread.Pending.Has(syscall.Signal(33))
-	})
-}
-
-func TestOsSignalCannotHaveSignal34(t *testing.T) {
-	kt.Child{DiesOf: 34}.Run(t, func() {
-		c := notify(syscall.Signal(34))
-		kt.ReadyToDie()
-		kt.Send(t, 34, 1)
-		kt.Receive(t, "the signal", c)
-	})
-}
-
-func TestXSysClearsOldBeforeItReadsSet(t *testing.T) {
-	kt.Isolate(t, func() {
-		runtime.LockOSThread()
-		set := of(usr1).Native()
-		kt.Must(t, unix.PthreadSigmask(unix.SIG_BLOCK, &set, &set))
-		kt.Equal(t, "with old == set", kt.OwnMask(t), empty)
-		set = of(usr1).Native()
-		kt.Must(t, unix.PthreadSigmask(unix.SIG_BLOCK, &set, nil))
-		kt.Equal(t, "with Native", kt.OwnMask(t), of(usr1))
 	})
 }

@@ -10,6 +10,8 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
+func TestMain(m *testing.M) { kt.Main(m, nil) }
+
 func TestAHoldCoversAThreadThatCMade(t *testing.T) {
 	kt.Child{DiesOf: syscall.SIGTERM}.Run(t, func() {
 		sigs := []syscall.Signal{syscall.SIGTERM}

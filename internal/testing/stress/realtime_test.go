@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package stress
 
 import (
 	"context"
@@ -22,19 +22,19 @@ func meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
 	t.Helper()
 	kt.Eventually(t, "the hold blocks the signal on this thread", func() bool {
 		kt.QueueHere(t, rt)
-		take(t, h, rt)
+		kt.Take(t, h, rt)
 		return kt.OwnMask(t).Has(rt)
 	})
 }
 
 func TestEveryRealtimeSignalIsBlockedAndLifted(t *testing.T) {
-	realtime(t, 0)
-	isolateHold(t, func() {
-		thread := pin(t, usr1)
-		for n := rtMin; n <= rtMax && usable(numbered(n)).Len() > 0; n++ {
-			h := hold(t, syscall.Signal(n))
+	kt.Realtime(t, 0)
+	kt.IsolateHold(t, func() {
+		thread := kt.Pin(t, usr1)
+		for n := kt.RTMin; n <= kt.RTMax && kt.Usable(kt.Numbered(n)).Len() > 0; n++ {
+			h := kt.Hold(t, syscall.Signal(n))
 			meet(t, h, syscall.Signal(n))
-			kt.Equal(t, "the kernel's mask", kt.OwnMask(t), numbered(n).Union(of(usr1)))
+			kt.Equal(t, "the kernel's mask", kt.OwnMask(t), kt.Numbered(n).Union(of(usr1)))
 			var err error
 			kt.Elsewhere(func() { err = h.Release() })
 			kt.Must(t, err)
@@ -45,21 +45,21 @@ func TestEveryRealtimeSignalIsBlockedAndLifted(t *testing.T) {
 }
 
 func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	for name, inside := range map[string]sigmask.SigSet{
 		"another signal":       of(usr1),
 		"the same signal":      of(rt),
 		"SIGURG":               of(syscall.SIGURG),
 		"SIGURG and SIGPROF":   of(syscall.SIGURG, syscall.SIGPROF),
-		"all but that signal":  usable(sigmask.Full()).Minus(unblockable()).Minus(of(rt)),
-		"every signal of Safe": usable(sigmask.Safe()),
+		"all but that signal":  kt.Usable(sigmask.Full()).Minus(kt.Unblockable()).Minus(of(rt)),
+		"every signal of Safe": kt.Usable(sigmask.Safe()),
 	} {
 		t.Run(name, func(t *testing.T) {
-			isolateHold(t, func() {
+			kt.IsolateHold(t, func() {
 				runtime.LockOSThread()
-				h := hold(t, rt)
+				h := kt.Hold(t, rt)
 				meet(t, h, rt)
-				thread := pin(t)
+				thread := kt.Pin(t)
 				kt.Must(t, sigmask.Do(inside, func() (err error) {
 					mask, _ := thread.Mask()
 					kt.Equal(t, "Mask", mask, inside)
@@ -78,11 +78,11 @@ func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
 }
 
 func TestReleaseReachesAThreadThatWaits(t *testing.T) {
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
-		thread, h := pin(t, usr1, syscall.SIGPROF), hold(t, rt)
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
+		thread, h := kt.Pin(t, usr1, syscall.SIGPROF), kt.Hold(t, rt)
 		meet(t, h, rt)
-		onceAsleep(t, func() {
+		kt.OnceAsleep(t, func() {
 			h.Release()
 			kt.NoThreadBlocks(t, of(rt))
 			thread.Kill(usr1)
@@ -95,10 +95,10 @@ func TestReleaseReachesAThreadThatWaits(t *testing.T) {
 }
 
 func TestWaitDoesNotMistakeReleaseForASIGPROF(t *testing.T) {
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	kt.NeedView(t)
-	isolateHold(t, func() {
-		thread, h := pin(t, syscall.SIGPROF), hold(t, rt)
+	kt.IsolateHold(t, func() {
+		thread, h := kt.Pin(t, syscall.SIGPROF), kt.Hold(t, rt)
 		meet(t, h, rt)
 		kt.Elsewhere(func() { h.Release() }) // gives up on this thread
 		_, err := thread.Wait(kt.Within(t, kt.Briefly), of(syscall.SIGPROF))
@@ -111,7 +111,7 @@ func TestWaitDoesNotMistakeReleaseForASIGPROF(t *testing.T) {
 func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sigmask.Thread, id int) {
 	ready := make(chan struct{})
 	go func() {
-		thread, id = pin(t), kt.ThreadID()
+		thread, id = kt.Pin(t), kt.ThreadID()
 		meet(t, h, rt)
 		close(ready)
 		select {}
@@ -121,16 +121,16 @@ func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sig
 }
 
 func TestRealtimeSignalsForOneThreadAllArrive(t *testing.T) {
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
 		const sent = 50
-		h := hold(t, rt)
+		h := kt.Hold(t, rt)
 		thread, _ := parkedThread(t, h, rt)
 		for range sent {
 			kt.Must(t, thread.Kill(rt))
 		}
 		for range sent {
-			checkSender(t, take(t, h, rt), sigmask.OriginThread, os.Getpid())
+			kt.CheckSender(t, kt.Take(t, h, rt), sigmask.OriginThread, os.Getpid())
 		}
 		_, err := h.Wait(kt.Within(t, kt.Briefly))
 		kt.Fails(t, err, context.DeadlineExceeded)
@@ -138,31 +138,31 @@ func TestRealtimeSignalsForOneThreadAllArrive(t *testing.T) {
 }
 
 func TestRealtimeSignalsThatOthersAimAtAThreadArrive(t *testing.T) {
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	kt.NeedView(t)
-	isolateHold(t, func() {
-		h := hold(t, rt)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, rt)
 		_, id := parkedThread(t, h, rt)
 		for range 3 {
 			kt.SignalThread(t, id, rt)
 		}
 		for range 3 {
-			take(t, h, rt)
+			kt.Take(t, h, rt)
 		}
 	})
 }
 
 func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
-	low, high := realtime(t, 1), realtime(t, 2)
-	isolateHold(t, func() {
-		h := hold(t, low, high, term)
+	low, high := kt.Realtime(t, 1), kt.Realtime(t, 2)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, low, high, term)
 		backlog := 0
 		for backlog < 1000 && sigmask.Queue(os.Getpid(), low, 0) == nil {
 			backlog++
 		}
 		kt.Must(t, errors.Join(syscall.Kill(os.Getpid(), high), syscall.Kill(os.Getpid(), term)))
-		awaitPending(t, h, high)
-		awaitPending(t, h, term)
+		kt.AwaitPending(t, h, high)
+		kt.AwaitPending(t, h, term)
 		var seen sigmask.SigSet
 		for taken := 0; seen != of(low, high, term); taken++ {
 			if taken > backlog/2 {
@@ -177,17 +177,17 @@ func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
 
 // With one processor, nothing reads the ring while the forking thread fills it.
 func TestStartWithMoreQueuedThanTheRingHolds(t *testing.T) {
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	if testing.Short() {
 		t.Skip("needs more signals than -short allows for")
 	}
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		runtime.GOMAXPROCS(1)
-		h, queued := hold(t, rt), 0
+		h, queued := kt.Hold(t, rt), 0
 		for queued < 70000 && sigmask.Queue(os.Getpid(), rt, queued) == nil {
 			queued++
 		}
-		mask, _ := childState(t, startWith(sigmask.Child{}))
+		mask, _ := kt.ChildState(t, kt.StartWith(sigmask.Child{}))
 		kt.Equal(t, "the child's mask", mask, empty)
 		for range queued {
 			_, err := h.Wait(context.Background())
@@ -198,14 +198,14 @@ func TestStartWithMoreQueuedThanTheRingHolds(t *testing.T) {
 }
 
 func TestStartDuringARealtimeHold(t *testing.T) {
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
 		sent := kt.Count(20000, 1000)
-		h := hold(t, rt)
+		h := kt.Hold(t, rt)
 		kt.StartQueueing(rt, sent)
-		awaitPending(t, h, rt)
+		kt.AwaitPending(t, h, rt)
 		for range 3 {
-			mask, _ := childState(t, startWith(sigmask.Child{Blocked: of(usr1)}))
+			mask, _ := kt.ChildState(t, kt.StartWith(sigmask.Child{Blocked: of(usr1)}))
 			kt.Equal(t, "the child's mask", mask, of(usr1))
 		}
 		checkOrder(t, drain(t, h, sent), 10)

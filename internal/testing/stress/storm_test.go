@@ -1,12 +1,13 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package stress
 
 import (
 	"context"
 	"errors"
 	"fmt"
 	"os"
+	"os/signal"
 	"runtime"
 	"slices"
 	"sync"
@@ -24,17 +25,17 @@ import (
 func termStorm(t *testing.T, h *sigmask.Held) {
 	defer kt.Turmoil(t)()
 	kt.Send(t, term, kt.Count(20000, 2000))
-	awaitPending(t, h, term)
+	kt.AwaitPending(t, h, term)
 }
 
 func TestStormOfSIGTERM(t *testing.T) {
 	t.Parallel()
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
-		h := hold(t, term, usr1)
+		h := kt.Hold(t, term, usr1)
 		termStorm(t, h)
 		kt.Send(t, usr1, 1)
-		awaitPending(t, h, usr1)
+		kt.AwaitPending(t, h, usr1)
 		kt.ReadyToDie()
 		h.Release()
 		syscall.Exit(1)
@@ -82,12 +83,12 @@ func checkOrder(t *testing.T, values []int, most int) {
 func floodSize() int { return kt.Count(200000, 10000) }
 
 func TestFloodOfRealtimeSignals(t *testing.T) {
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	for _, late := range []bool{false, true} {
 		for _, churn := range []bool{false, true} {
 			t.Run(fmt.Sprintf("late=%t churn=%t", late, churn), func(t *testing.T) {
-				isolateHold(t, func() {
-					h, most := hold(t, rt), 10
+				kt.IsolateHold(t, func() {
+					h, most := kt.Hold(t, rt), 10
 					if late {
 						kt.LimitQueue(t, 200)
 					}
@@ -111,9 +112,9 @@ func TestFloodOfRealtimeSignals(t *testing.T) {
 
 func TestMemoryStaysFlatInAFlood(t *testing.T) {
 	t.Parallel()
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
-		h, ctx := hold(t, rt), context.Background()
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
+		h, ctx := kt.Hold(t, rt), context.Background()
 		kt.LimitQueue(t, uint64(kt.Count(1500, 500))) // leaves room for the tests beside it
 		kt.StartQueueing(rt, 10*floodSize())
 		kt.AwaitFull(t)
@@ -133,7 +134,7 @@ func TestMemoryStaysFlatInAFlood(t *testing.T) {
 // raceHolds has many goroutines hold, wait, give up and release while queued
 // signals pour in under one lasting hold. Each must be taken exactly once.
 func raceHolds(t *testing.T, rt syscall.Signal, n int) {
-	lasting := hold(t, rt)
+	lasting := kt.Hold(t, rt)
 	taken := make([]atomic.Int32, n)
 	var total atomic.Int32
 	kt.StartQueueing(rt, n)
@@ -170,14 +171,14 @@ func raceHolds(t *testing.T, rt syscall.Signal, n int) {
 }
 
 func TestRacingWaitsTakeEachSignalOnce(t *testing.T) {
-	rt := realtime(t, 1)
-	isolateHold(t, func() { raceHolds(t, rt, kt.Count(50000, 2000)) })
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() { raceHolds(t, rt, kt.Count(50000, 2000)) })
 }
 
 // raceRelease sends one signal at a time while holds on it come and go. Each must
 // reach either a waiter or os/signal, and only one of them.
 func raceRelease(t *testing.T, sig syscall.Signal, n int) {
-	c, waited := notify(sig), make(chan os.Signal, 16)
+	c, waited := kt.Notify(sig), make(chan os.Signal, 16)
 	var stops []func() int
 	for range 3 {
 		stops = append(stops, kt.Repeat(func() {
@@ -207,29 +208,29 @@ func raceRelease(t *testing.T, sig syscall.Signal, n int) {
 	for _, stop := range stops {
 		stop()
 	}
-	kt.Equal(t, "taken twice", len(waited)+notified(c), 0)
+	kt.Equal(t, "taken twice", len(waited)+kt.Notified(c), 0)
 	kt.Report(fmt.Sprintf("%d of %d went to a waiter", byWaiter, n))
-	stopNotify(c)
+	signal.Stop(c)
 	kt.NoThreadBlocks(t, of(sig, usr2))
 }
 
 func TestSignalsRacingWithReleaseAreNotLost(t *testing.T) {
 	sigs := []syscall.Signal{term}
 	if linux { // elsewhere os/signal cannot have a realtime signal
-		sigs = append(sigs, syscall.Signal(rtMin+1))
+		sigs = append(sigs, syscall.Signal(kt.RTMin+1))
 	}
 	for _, sig := range sigs {
 		t.Run(sigmask.Name(sig), func(t *testing.T) {
-			isolateHold(t, func() { raceRelease(t, sig, kt.Count(1000, 100)) })
+			kt.IsolateHold(t, func() { raceRelease(t, sig, kt.Count(1000, 100)) })
 		})
 	}
 }
 
 func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
 	t.Parallel()
-	rt := realtime(t, 1)
+	rt := kt.Realtime(t, 1)
 	kt.NeedView(t)
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		ids := make(chan int)
 		for range 3 {
 			go func() {
@@ -241,10 +242,10 @@ func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
 		}
 		forkers := []int{<-ids, <-ids, <-ids}
 		for range kt.Count(300, 10) {
-			h := hold(t, rt)
+			h := kt.Hold(t, rt)
 			for _, id := range forkers {
 				kt.SignalThread(t, id, rt)
-				take(t, h, rt)
+				kt.Take(t, h, rt)
 			}
 			kt.Must(t, h.Release())
 		}
@@ -258,8 +259,8 @@ func TestMasksStayExactWhileRealtimeHoldsComeAndGo(t *testing.T) {
 	if !linux {
 		t.Skip("only on Linux does a Go program survive a realtime signal between two holds")
 	}
-	rt := realtime(t, 1)
-	isolateHold(t, func() {
+	rt := kt.Realtime(t, 1)
+	kt.IsolateHold(t, func() {
 		var wrong atomic.Int32
 		check := func(set sigmask.SigSet) func() {
 			return func() {
@@ -275,7 +276,7 @@ func TestMasksStayExactWhileRealtimeHoldsComeAndGo(t *testing.T) {
 		}
 		stops := []func() int{kt.Repeat(check(of(usr1))), kt.Repeat(check(of(rt)))}
 		for range kt.Count(300, 20) {
-			h := hold(t, rt)
+			h := kt.Hold(t, rt)
 			for range 8 {
 				kt.Must(t, sigmask.Queue(os.Getpid(), rt, 0))
 			}

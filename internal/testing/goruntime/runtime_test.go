@@ -1,6 +1,8 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+// Package goruntime tests what the Go runtime does with signals and masks. The
+// library and its manual rest on these facts.
+package goruntime
 
 import (
 	"errors"
@@ -18,11 +20,27 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// What the Go runtime does with masks. The library and its manual rest on these.
+const (
+	hup, term, usr1 = syscall.SIGHUP, syscall.SIGTERM, syscall.SIGUSR1
+
+	linux, macOS = runtime.GOOS == "linux", runtime.GOOS == "darwin"
+)
+
+var (
+	of    = sigmask.Of
+	empty sigmask.SigSet
+)
+
+func TestMain(m *testing.M) {
+	kt.Main(m, kt.Roles{
+		"foreground":       func() { takeTerminal(false) },
+		"foreground-in-do": func() { takeTerminal(true) },
+	})
+}
 
 func TestOneThreadsMaskDoesNotProtectTheProcess(t *testing.T) {
 	kt.Child{DiesOf: term}.Run(t, func() {
-		pin(t, term)
+		kt.Pin(t, term)
 		kt.ReadyToDie()
 		kt.Send(t, term, 1)
 		<-kt.Within(t, kt.Patience).Done()
@@ -35,16 +53,16 @@ func TestNewThreadsUnblockWhatTheRuntimeWants(t *testing.T) {
 	if linux {
 		wanted = append(wanted, syscall.Signal(34))
 	}
-	kt.Child{Inherit: blockAtStart(t, append(wanted, usr1)...)}.Run(t, func() {
-		pin(t)
+	kt.Child{Inherit: kt.BlockAtStart(t, append(wanted, usr1)...)}.Run(t, func() {
+		kt.Pin(t)
 		kt.Equal(t, "what stays blocked", kt.OwnMask(t), of(usr1))
 	})
 }
 
 func TestAChildInheritsTheMask(t *testing.T) {
 	kt.Isolate(t, func() {
-		pin(t, usr1)
-		mask, _ := childState(t, (*exec.Cmd).Start)
+		kt.Pin(t, usr1)
+		mask, _ := kt.ChildState(t, (*exec.Cmd).Start)
 		kt.Equal(t, "the child's mask", mask, of(usr1))
 	})
 }
@@ -97,7 +115,7 @@ func TestTheCollectorNeedsSIGURG(t *testing.T) {
 		kt.Must(t, sigmask.Do(sigmask.Safe(), spinThroughCollection))
 
 		// Under Full the request stays pending, and the loop would go on for ever.
-		thread := pin(t)
+		thread := kt.Pin(t)
 		thread.Block(sigmask.Full())
 		go runtime.GC()
 		for pending := empty; !pending.Has(syscall.SIGURG); pending, _ = thread.Pending() {
@@ -111,17 +129,10 @@ func TestTheCollectorNeedsSIGURG(t *testing.T) {
 	})
 }
 
-func breakStdout(t *testing.T) {
-	r, w, err := os.Pipe()
-	kt.Must(t, err)
-	kt.Must(t, r.Close())
-	kt.Must(t, unix.Dup2(int(w.Fd()), 1))
-}
-
 func TestABrokenStdoutKillsDespiteTheMask(t *testing.T) {
 	kt.Child{DiesOf: syscall.SIGPIPE}.Run(t, func() {
-		pin(t, syscall.SIGPIPE)
-		breakStdout(t)
+		kt.Pin(t, syscall.SIGPIPE)
+		kt.BreakStdout(t)
 		kt.ReadyToDie()
 		fmt.Println("to nobody")
 	})

@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package stress
 
 import (
 	"os"
@@ -19,7 +19,7 @@ import (
 // needSettling skips where a hold cannot wait for a thread that is taking a signal.
 func needSettling(t *testing.T) {
 	t.Helper()
-	needHold(t)
+	kt.NeedHold(t)
 	if macOS {
 		t.Skip("macOS ties a signal to some thread when it is sent, and it can land just after Release")
 	}
@@ -58,7 +58,7 @@ func offMainThread(t *testing.T, busy bool, f func(*sigmask.Thread)) {
 	runtime.GOMAXPROCS(4)
 	for ready, found := make(chan bool), false; !found; found = <-ready {
 		go func() {
-			thread, off := pin(t), kt.ThreadID() != os.Getpid()
+			thread, off := kt.Pin(t), kt.ThreadID() != os.Getpid()
 			if off {
 				f(thread)
 			}
@@ -75,15 +75,15 @@ func offMainThread(t *testing.T, busy bool, f func(*sigmask.Thread)) {
 // thread lets in.
 func pendingBesideATaker(t *testing.T, startTaker func(letIn func(*sigmask.Thread))) {
 	needSettling(t)
-	kt.Child{Inherit: blockAtStart(t, usr1, usr2)}.Run(t, func() {
-		hold(t, usr2) // opens the descriptors
+	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
+		kt.Hold(t, usr2) // opens the descriptors
 		startTaker(func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) })
-		pin(t)
+		kt.Pin(t)
 		for range kt.Count(300, 30) {
-			h := hold(t, usr1)
+			h := kt.Hold(t, usr1)
 			kt.Must(t, syscall.Kill(os.Getpid(), usr1))
 			kt.Equal(t, "pending", h.Pending(), of(usr1))
-			take(t, h, usr1)
+			kt.Take(t, h, usr1)
 			kt.Must(t, h.Release())
 		}
 	})
@@ -109,9 +109,9 @@ func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 					thread.Block(mask)
 					id = kt.ThreadID()
 				})
-				h := hold(t, usr1)
+				h := kt.Hold(t, usr1)
 				kt.RaiseHere(t, usr1)
-				take(t, h, usr1)
+				kt.Take(t, h, usr1)
 				kt.Must(t, h.Release())
 				kt.Equal(t, "SIGPROF is pending", kt.OwnView(t).Threads[id].Pending.Has(syscall.SIGPROF), false)
 			})
@@ -122,7 +122,7 @@ func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 // Looking at the other threads allocates, so the count shows that it was spared.
 func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
 	kt.NeedInlining(t)
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		set := of(hup, term)
 		kt.Eventually(t, "one allocation", func() bool {
 			return testing.AllocsPerRun(10, func() {

@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package stress
 
 import (
 	"context"
@@ -46,8 +46,8 @@ type modelSignal struct {
 func runModel(t *testing.T, seed uint64, steps int) {
 	w := &world{t: t, r: rand.New(rand.NewPCG(seed, 0)), sigs: map[syscall.Signal]*modelSignal{}, budget: steps}
 	w.all = []syscall.Signal{usr1, usr2, syscall.SIGALRM, syscall.SIGWINCH}
-	if rtMin != 0 {
-		w.rt = syscall.Signal(rtMin + 1)
+	if kt.RTMin != 0 {
+		w.rt = syscall.Signal(kt.RTMin + 1)
 		w.all = append(w.all, w.rt)
 	}
 	for _, sig := range w.all {
@@ -58,7 +58,7 @@ func runModel(t *testing.T, seed uint64, steps int) {
 			t.Logf("seed %d, step %d", seed, steps-w.budget)
 		}
 	}()
-	thread := pin(t)
+	thread := kt.Pin(t)
 	for w.budget > 0 {
 		w.step(thread)
 	}
@@ -180,7 +180,7 @@ func (w *world) nest(thread *sigmask.Thread) {
 		kt.Must(w.t, sigmask.Do(set, steps))
 	} else {
 		w.mask = set
-		inner := pin(w.t)
+		inner := kt.Pin(w.t)
 		_, err := inner.SetMask(set)
 		kt.Must(w.t, errors.Join(err, steps(), inner.Unpin()))
 	}
@@ -216,7 +216,7 @@ func (w *world) check(thread *sigmask.Thread) {
 		kt.Equal(t, "pending beyond the model", h.Pending().Minus(want), empty)
 	}
 	for sig, s := range w.sigs {
-		kt.Equal(t, "notifications of "+sigmask.Name(sig), notified(s.c), s.owed)
+		kt.Equal(t, "notifications of "+sigmask.Name(sig), kt.Notified(s.c), s.owed)
 		kt.Equal(t, "signal.Ignored of "+sigmask.Name(sig), signal.Ignored(sig), s.ignored)
 		s.owed = 0
 	}
@@ -232,7 +232,7 @@ func (w *world) check(thread *sigmask.Thread) {
 
 func TestRandomOperationsMatchTheModel(t *testing.T) {
 	t.Parallel()
-	isolateHold(t, func() {
+	kt.IsolateHold(t, func() {
 		for seed := range uint64(3) {
 			runModel(t, seed, kt.Count(500, 100))
 		}

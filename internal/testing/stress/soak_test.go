@@ -1,10 +1,11 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package stress
 
 import (
 	"flag"
 	"fmt"
+	"os/signal"
 	"runtime"
 	"syscall"
 	"testing"
@@ -27,7 +28,7 @@ func TestSoak(t *testing.T) {
 	if *soak == 0 {
 		t.Skip("runs only with -soak, as in make soak")
 	}
-	needHold(t)
+	kt.NeedHold(t)
 	kt.Child{Args: []string{"-soak=" + soak.String(), "-test.timeout=0"}}.Run(t, func() {
 		soakRound(t, 0)
 		first, rounds := currentUsage(), uint64(1)
@@ -48,18 +49,18 @@ func soakRound(t *testing.T, seed uint64) {
 	raceRelease(t, term, kt.Count(300, 50))
 
 	// SIGTERMs may be on their way after the last one has been sent.
-	c, h := notify(term), hold(t, term)
+	c, h := kt.Notify(term), kt.Hold(t, term)
 	termStorm(t, h)
 	kt.Must(t, h.Release())
 	kt.Receive(t, "SIGTERM", c)
 	kt.Eventually(t, "the storm is over", func() bool { return !kt.HasView || !kt.OwnView(t).Pending.Has(term) })
 	kt.NoThreadBlocks(t, sigmask.Full())
-	stopNotify(c)
+	signal.Stop(c)
 
-	if rtMin != 0 {
-		rt := syscall.Signal(rtMin + 1)
+	if kt.RTMin != 0 {
+		rt := syscall.Signal(kt.RTMin + 1)
 		raceHolds(t, rt, kt.Count(20000, 2000))
-		h, stop := hold(t, rt), kt.ChurnThreads()
+		h, stop := kt.Hold(t, rt), kt.ChurnThreads()
 		kt.StartQueueing(rt, floodSize())
 		checkOrder(t, drain(t, h, floodSize()), floodSize()/100)
 		stop()
