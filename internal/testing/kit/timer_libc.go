@@ -5,6 +5,7 @@ package kit
 import (
 	"syscall"
 	"testing"
+	"time"
 	"unsafe"
 )
 
@@ -27,3 +28,9 @@ func StartIntervalTimer(t testing.TB) {
 
 // StartPOSIXTimer fails: there is no timer_create here.
 func StartPOSIXTimer(t testing.TB, _ syscall.Signal, _ int32) { t.Fatal("no POSIX timers") }
+
+// StartTicker fails for the same reason.
+func StartTicker(t testing.TB, _ syscall.Signal, _ int32, _ time.Duration) (stop func()) {
+	t.Fatal("no POSIX timers")
+	return nil
+}

@@ -5,6 +5,7 @@ package kit
 import (
 	"syscall"
 	"testing"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -19,11 +20,25 @@ func StartIntervalTimer(t testing.TB) {
 
 // StartPOSIXTimer has a timer of timer_create send sig once, soon.
 func StartPOSIXTimer(t testing.TB, sig syscall.Signal, value int32) {
+	setTimer(t, createTimer(t, sig, value), time.Millisecond, 0)
+}
+
+// StartTicker has a timer of timer_create send sig at every interval.
+func StartTicker(t testing.TB, sig syscall.Signal, value int32, interval time.Duration) (stop func()) {
+	id := createTimer(t, sig, value)
+	setTimer(t, id, interval, interval)
+	return func() { setTimer(t, id, 0, 0) }
+}
+
+func createTimer(t testing.TB, sig syscall.Signal, value int32) (id int32) {
 	event := signalEvent(int32(sig), value)
-	var id int32
 	_, _, errno := unix.Syscall(timerCreate, unix.CLOCK_MONOTONIC, uintptr(unsafe.Pointer(&event)), uintptr(unsafe.Pointer(&id)))
 	Equal(t, "timer_create", errno, 0)
-	soon := [2]unix.Timespec{1: {Nsec: 1e6}}
-	_, _, errno = unix.Syscall6(timerSettime, uintptr(id), 0, uintptr(unsafe.Pointer(&soon)), 0, 0, 0)
+	return id
+}
+
+func setTimer(t testing.TB, id int32, first, interval time.Duration) {
+	times := [2]unix.Timespec{unix.NsecToTimespec(int64(interval)), unix.NsecToTimespec(int64(first))}
+	_, _, errno := unix.Syscall6(timerSettime, uintptr(id), 0, uintptr(unsafe.Pointer(&times)), 0, 0, 0)
 	Equal(t, "timer_settime", errno, 0)
 }

@@ -1,0 +1,41 @@
+package kit
+
+import (
+	"iter"
+	"runtime"
+	"sync/atomic"
+	"time"
+)
+
+var garbage atomic.Pointer[[]byte]
+
+// Allocate makes a little work for the collector.
+func Allocate() {
+	for range 100 {
+		b := make([]byte, 4096)
+		garbage.Store(&b)
+	}
+}
+
+// BeBusy keeps two goroutines allocating until the process ends, so that the
+// runtime is for ever waking and preempting threads.
+func BeBusy() {
+	runtime.GOMAXPROCS(4)
+	for range 2 {
+		go func() {
+			for {
+				Allocate()
+			}
+		}()
+	}
+}
+
+// Rounds counts up to n, or as far as it gets in a second: a race needs many
+// tries, and a busy process makes each one slow.
+func Rounds(n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		end := time.Now().Add(time.Second)
+		for i := 0; i < n && yield(i) && time.Now().Before(end); i++ {
+		}
+	}
+}

@@ -1,0 +1,29 @@
+package kit
+
+import "runtime"
+
+// A ParkedThread runs what it is sent, and sleeps in between. Closing it ends
+// the thread.
+type ParkedThread chan func()
+
+// NewThread returns a thread that no other goroutine gets.
+func NewThread() ParkedThread {
+	thread := make(ParkedThread)
+	go func() {
+		runtime.LockOSThread()
+		for f := range thread {
+			f()
+		}
+	}()
+	return thread
+}
+
+// Run runs f on the thread, and waits for it.
+func (thread ParkedThread) Run(f func()) {
+	done := make(chan struct{})
+	thread <- func() {
+		defer close(done)
+		f()
+	}
+	<-done
+}
