@@ -10,10 +10,58 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
+// Signal is one signal in a flag, through [flag.TextVar], or in a config file.
+// In JSON, YAML and TOML it reads a string as [ParseSignal] does, or a number,
+// and null leaves it as it was. It is always written as its [Name].
+//
+// The zero value is no signal, for a setting that is optional. Its text is
+// empty, and empty text reads as it; the number 0 is refused. Check for it before
+// sending, since kill takes signal 0 to mean "only check".
+//
+// It is not an [os.Signal], because [os/signal.Notify] would silently skip it.
+// Pass its field.
+type Signal struct{ Signal syscall.Signal }
+
+// String returns the [Name] of the signal, or "" for the zero value.
+func (s Signal) String() string {
+	if s.Signal == 0 {
+		return ""
+	}
+	return signals.Name(s.Signal)
+}
+
+// MarshalText returns the text of [Signal.String]. For a number that is no
+// signal on this system, and so would not read back, the error matches
+// [syscall.EINVAL].
+func (s Signal) MarshalText() ([]byte, error) {
+	if _, err := numberOrZero("MarshalText", s.Signal); err != nil {
+		return nil, err
+	}
+	return []byte(s.String()), nil
+}
+
+// UnmarshalText replaces the signal with what [ParseSignal] reads from text, or
+// with the zero value if text is empty. On an error the signal is unchanged.
+func (s *Signal) UnmarshalText(text []byte) error {
+	if len(text) == 0 {
+		*s = Signal{}
+		return nil
+	}
+	if err := signals.CheckLen(len(text)); err != nil { // before the copy
+		return opError("ParseSignal", err)
+	}
+	sig, err := ParseSignal(string(text))
+	if err == nil {
+		s.Signal = sig
+	}
+	return err
+}
+
 // ParseSignal reads one signal: a name in any letter case, with or without SIG;
 // an alias that this system has (IOT, CLD, POLL); a decimal number; or RTMIN,
-// RTMIN+n, RTMAX or RTMAX-n. It fails as [Parse] does, and also if the text has
-// no signal or more than one.
+// RTMIN+n, RTMAX or RTMAX-n. It may have the dash of kill -TERM, and the quotes,
+// brackets and comments that [Parse] allows. It fails as Parse does, and also if
+// the text has no signal, more than one, or a range.
 func ParseSignal(text string) (syscall.Signal, error) {
 	sig, err := signals.ParseOne(text)
 	return sig, opError("ParseSignal", err)

@@ -4,23 +4,47 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"reflect"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
+	"unicode/utf8"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
+var intNumber, termNumber = strconv.Itoa(int(syscall.SIGINT)), strconv.Itoa(int(syscall.SIGTERM))
+
 var intAndTerm = []string{
 	"SIGINT,SIGTERM", "int term", "SigTerm;sIgInT", "INT|TERM", "INT\tTERM\n", "INT\r\nTERM\r\n",
 	" ,INT,,TERM, INT ;", "\uFEFFINT,TERM", "INT\u00A0TERM", "INT\u2003\u2028TERM", "INT,\u200BTERM",
 	"\u200EINT,TE\u00ADRM", "ＩＮＴ，ＴＥＲＭ", "INT、TERM",
-	"0" + strconv.Itoa(int(syscall.SIGINT)) + " " + strconv.Itoa(int(syscall.SIGTERM)),
+	"0" + intNumber + " " + termNumber, "0000000" + intNumber + ",0" + termNumber,
 	"\xFF\xFEI\x00N\x00T\x00,\x00T\x00E\x00R\x00M\x00", "\xFE\xFF\x00I\x00N\x00T\x00 \x00T\x00E\x00R\x00M",
+
+	// From config files and programs.
+	`["SIGINT", "SIGTERM"]`, "[INT, TERM]", "[ INT TERM ],", "[" + intNumber + "," + termNumber + "]\n",
+	"[\n  \"INT\", # Ctrl-C\n  \"TERM\", // the operator's \"stop\n]\n", "('INT', 'TERM',)", "{INT, TERM}", "(INT TERM)",
+	"- INT\n- TERM", "---\r\n  - \"INT\"\r\n  -\t" + termNumber + "\r\n", "- -INT\n- TERM", "- INT, TERM",
+
+	// From scripts.
+	"'INT' 'TERM'", `"INT,TERM"`, `" INT " '' TERM`, `'["INT", "TERM"]'`, "-INT -" + termNumber, "-SIGINT, -sigterm",
+	"INT, -TERM", "'-INT' '-TERM'",
+
+	// From documents.
+	"“INT”, “TERM”", "‘INT’ ‘TERM’", "„INT“ « TERM »", "`INT`, `TERM`", "「INT」、「TERM」", "［＂INT＂，＇TERM＇］",
+	"* INT\n* TERM", "•\tINT\n•\u00A0TERM", "– INT\n– TERM", "–INT —TERM",
+
+	// With comments.
+	"INT   # Ctrl-C\nTERM", "# stop on:\nINT # not QUIT, 1-3\n#QUIT\nTERM# don't [\n# end", "INT # a\rTERM", "INT # a\u2028TERM",
+	"INT # caf\xE9\nTERM // b",
 }
 
 func TestParseReadsTextAsPeopleTypeIt(t *testing.T) {
@@ -29,7 +53,7 @@ func TestParseReadsTextAsPeopleTypeIt(t *testing.T) {
 		kt.Must(t, err)
 		kt.Equal(t, strconv.Quote(text), set, sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
 	}
-	for _, text := range []string{"", " ", ",;|\r\n", "\uFEFF", strings.Repeat(" ", 64<<10)} {
+	for _, text := range []string{"", " ", ",;|\r\n", "\uFEFF", strings.Repeat(" ", 64<<10), "[]", "[ ]", `""`, "# INT", "none", "[None]"} {
 		set, err := sigmask.Parse(text)
 		kt.Must(t, err)
 		kt.Equal(t, "empty text", set, sigmask.SigSet{})
@@ -40,7 +64,9 @@ func TestParseRealtime(t *testing.T) {
 	for text, want := range map[string]int{
 		"RTMIN": rtMin, "sigrtmin+0": rtMin, "RTMIN+3": rtMin + 3, "SIGRTMAX": rtMax, "rtmax-2": rtMax - 2,
 		"RTMIN + 3": rtMin + 3, "RTMIN +3": rtMin + 3, "RTMIN+ 3": rtMin + 3,
-		"RTMAX\u22122": rtMax - 2, "RTMAX \u2013 2": rtMax - 2,
+		"RTMAX\u22122": rtMax - 2, "RTMAX \u2013 2": rtMax - 2, "RTMAX -2": rtMax - 2,
+		"-RTMIN+3": rtMin + 3, "-RTMAX-2": rtMax - 2, "-RTMIN + 3": rtMin + 3, "- RTMAX - 2": rtMax - 2, `["RTMIN + 3"]`: rtMin + 3,
+		"RTMIN+0000000000000004": rtMin + 4,
 	} {
 		sig, err := sigmask.ParseSignal(text)
 		if rtMin == 0 {
@@ -67,9 +93,9 @@ func TestParseAliases(t *testing.T) {
 }
 
 var badWords = []string{
-	"TREM", "SIG", "SIGSIGINT", "SIG2", "0", "-9", "+9", "0x9", "1.5", "129", "18446744073709551618",
+	"TREM", "SIG", "SIGSIGINT", "SIG2", "0", "-0", "--9", "-", "*", "+9", "0x9", "1.5", "129", "18446744073709551618",
 	"RTMIN-1", "RTMAX+1", "RTMIN+", "RTMIN+99", "RTMIN3", "RTMIN+-1", "RTMIN+4294967296", "ſIGINT", "ınt",
-	strconv.Itoa(highest + 1),
+	strconv.Itoa(highest + 1), "SIGALL", "1''5", "2)", "stop:",
 }
 
 func TestBadTextIsQuotedAndChangesNothing(t *testing.T) {
@@ -86,14 +112,149 @@ func TestBadTextIsQuotedAndChangesNothing(t *testing.T) {
 	}
 }
 
+// span returns the signals from first to last, without the library's ranges.
+func span(first, last int) (set sigmask.SigSet) {
+	for n := first; n <= last; n++ {
+		set = set.Union(numbered(n))
+	}
+	return set
+}
+
+func TestParseRanges(t *testing.T) {
+	all := span(1, highest)
+	cases := map[string]sigmask.SigSet{
+		"1..3": span(1, 3), "1 .. 3": span(1, 3), "1.. 3 5 ..6": numbered(1, 2, 3, 5, 6), "3..3": numbered(3), `["1..3", 9]`: numbered(1, 2, 3, 9),
+		"all": all, "ALL BUT 1..3, 9": all.Minus(numbered(1, 2, 3, 9)), "all but -9": all.Minus(numbered(9)),
+	}
+	if rtMin != 0 {
+		cases["SIGRTMIN+1..SIGRTMIN+3"] = span(rtMin+1, rtMin+3)
+		cases["rtmin + 1 .. rtmax - 2"] = span(rtMin+1, rtMax-2)
+		cases["RTMIN..RTMAX"] = span(rtMin, rtMax)
+		cases["-RTMIN -2 -RTMAX -INT"] = numbered(rtMin, 2, rtMax)
+		cases["- RTMAX\n- 2"] = numbered(rtMax, 2)
+	}
+	for text, want := range cases {
+		set, err := sigmask.Parse(text)
+		kt.Must(t, err)
+		kt.Equal(t, text, set, want)
+	}
+}
+
+// asInspectPrints returns the cell that the table of a State has for set.
+func asInspectPrints(set sigmask.SigSet) string {
+	row, _, _ := strings.Cut(sigmask.State{Pending: set}.String(), "\n")
+	return strings.TrimPrefix(row, "pending")
+}
+
+func TestParseReadsWhatInspectPrints(t *testing.T) {
+	all := span(1, highest)
+	sets := []sigmask.SigSet{{}, all, sigmask.Full(), sigmask.Safe()}
+	r := rand.New(rand.NewPCG(3, 4))
+	for range kt.Count(500, 50) {
+		set, _ := randomSet(r)
+		sets = append(sets, set, all.Minus(set))
+	}
+	for _, set := range sets {
+		got, err := sigmask.Parse(asInspectPrints(set))
+		kt.Must(t, err)
+		kt.Equal(t, asInspectPrints(set), got, set)
+	}
+}
+
+// badTexts has the cause that the error must name for each text.
+var badTexts = map[string]string{
+	"1-3": `"1-3" has two readings`, "1–3": `"1-3" has two readings`, "1 -3": `"1 -3" has two readings`,
+	"1 - 3": "two readings", "- 1 - 3": "two readings", "HUP-TERM": "two readings", "SIGINT -SIGTERM": "two readings",
+	"RTMIN-RTMAX": "two readings", "RTMIN+1-3": "two readings", "SIGRTMIN+1-SIGRTMIN+3": "two readings",
+	"1..15, -9": `"-9" has two readings`, "-1..3": "two readings",
+
+	"0000000000000004": `"0000000000000004" looks like a hexadecimal mask`, "INT, 0000000000000015": "procfs",
+	"00000000000000000000000000000004": "procfs", "fffffffe7ffbfeff": "procfs", "0x0000000000004002": "procfs",
+	"0000000000000000": "procfs", "SigBlk:\t0000000000000004": "procfs", "['0000000000000004']": "procfs",
+	"1..0000000000000004": "procfs",
+
+	"3..1": "backwards", "1..": "not a range", "..3": "not a range", "1...3": "not a range", "1..2..3": "not a range",
+	"1..TREM": `"TREM"`, "0..3": `"0" is out of range`, "1..999": `"999" is out of range`,
+
+	"all -INT": `"all" cannot be part`, "all but": `"all" cannot be part`, "INT, none": `"none" cannot be part`,
+	"INT all but TERM": `"all" cannot be part`, "all but TREM": `"TREM"`,
+
+	`["INT", "TERM"`: "closing ]", "(INT]": "closing )", "[": "closing ]", "INT]": `"INT]"`, `"INT", "TERM`: "no closing quote",
+	"1) INT 2) TERM": `"1)"`, "TERM (15)": `"(15)"`, "[[INT], [TERM]]": `"[INT]"`, `"INT # a", "TERM"`: "inside quotes",
+	"INT\n-\nTERM": `"-"`,
+}
+
+func TestParseNamesTheCause(t *testing.T) {
+	cases := maps.Clone(badTexts)
+	if rtMin != 0 {
+		cases["-RTMAX -2"], cases[`"RTMAX" -2`] = "one signal or two", "two readings"
+	}
+	for text, cause := range cases {
+		t.Run(text, func(t *testing.T) {
+			set, err := sigmask.Parse(text)
+			kt.Fails(t, err, syscall.EINVAL, cause)
+			kt.Equal(t, "set", set, sigmask.SigSet{})
+			_, err = sigmask.ParseSignal(text)
+			kt.Fails(t, err, syscall.EINVAL)
+		})
+	}
+}
+
 func TestParseSignalWantsExactlyOne(t *testing.T) {
 	_, err := sigmask.ParseSignal(" ")
 	kt.Fails(t, err, syscall.EINVAL, "no signal")
 	_, err = sigmask.ParseSignal("INT,TERM")
 	kt.Fails(t, err, syscall.EINVAL, `"TERM"`)
-	sig, err := sigmask.ParseSignal("\uFEFF term\r\n")
-	kt.Must(t, err)
-	kt.Equal(t, "signal", sig, syscall.SIGTERM)
+	for _, text := range []string{"1..3", "3..3", "all", "none"} {
+		_, err = sigmask.ParseSignal(text)
+		kt.Fails(t, err, syscall.EINVAL, strconv.Quote(text), "stands for a set")
+	}
+	for _, text := range []string{"\uFEFF term\r\n", "-TERM", "-" + termNumber, `"TERM"`, "‘TERM’", "[TERM]", "- TERM", "TERM # not INT"} {
+		sig, err := sigmask.ParseSignal(text)
+		kt.Must(t, err)
+		kt.Equal(t, text, sig, syscall.SIGTERM)
+	}
+}
+
+func TestSignalIsNoOSSignal(t *testing.T) {
+	kt.Equal(t, "implements", reflect.TypeFor[*sigmask.Signal]().Implements(reflect.TypeFor[os.Signal]()), false)
+}
+
+func TestSignalTextReadsBack(t *testing.T) {
+	for n := range highest + 1 {
+		want, name := sigmask.Signal{Signal: syscall.Signal(n)}, ""
+		if n > 0 {
+			name = sigmask.Name(want.Signal)
+		}
+		text, err := want.MarshalText()
+		kt.Must(t, err)
+		kt.Equal(t, "text", string(text), name)
+		kt.Equal(t, "String", want.String(), name)
+		got := sigmask.Signal{Signal: syscall.SIGQUIT}
+		kt.Must(t, got.UnmarshalText(text))
+		kt.Equal(t, "signal", got, want)
+	}
+	_, err := sigmask.Signal{Signal: 200}.MarshalText()
+	kt.Fails(t, err, syscall.EINVAL, "200")
+}
+
+func TestSignalAsAFlag(t *testing.T) {
+	var stop, reload sigmask.Signal
+	var usage strings.Builder
+	flags := flag.NewFlagSet("", flag.ContinueOnError)
+	flags.SetOutput(&usage)
+	flags.TextVar(&stop, "stop", sigmask.Signal{Signal: syscall.SIGTERM}, "stops")
+	flags.TextVar(&reload, "reload", sigmask.Signal{}, "reloads")
+	flags.PrintDefaults()
+	kt.Equal(t, "usage", usage.String(), "  -reload value\n    \treloads\n  -stop value\n    \tstops (default SIGTERM)\n")
+
+	for _, bad := range []string{"TREM", "0", " ", "INT,QUIT"} {
+		kt.Fails(t, flags.Set("stop", bad), syscall.EINVAL)
+		kt.Equal(t, "stop", stop.Signal, syscall.SIGTERM)
+	}
+	kt.Must(t, flags.Parse([]string{"-stop=", "-reload", "-quit"}))
+	kt.Equal(t, "stop", stop, sigmask.Signal{})
+	kt.Equal(t, "reload", reload.Signal, syscall.SIGQUIT)
 }
 
 const longestError = 400
@@ -103,6 +264,9 @@ func TestLongTextIsRefusedBriefly(t *testing.T) {
 		strings.Repeat("INT,", 16<<10) + " ": "64 KiB",
 		strings.Repeat("x", 60000):           `"xxxx`,
 		strings.Repeat("\xff", 60000):        "not a signal",
+		strings.Repeat("[", 60000):           "closing ]",
+		"'" + strings.Repeat("INT,", 15000):  "closing quote",
+		strings.Repeat(".. ", 20000):         `"....`,
 	} {
 		_, listErr := sigmask.Parse(text)
 		_, oneErr := sigmask.ParseSignal(text)
@@ -115,7 +279,7 @@ func TestLongTextIsRefusedBriefly(t *testing.T) {
 	}
 }
 
-// These are the texts that users have stored. They must read back for good.
+// These are the texts that users have stored. They must read back whole for good.
 func TestStoredTextIsStable(t *testing.T) {
 	const first31 = "SIGHUP,SIGINT,SIGQUIT,SIGILL,SIGTRAP,SIGABRT,"
 	const bsd = first31 + "SIGEMT,SIGFPE,SIGKILL,SIGBUS,SIGSEGV,SIGSYS,SIGPIPE,SIGALRM,SIGTERM,SIGURG,SIGSTOP,SIGTSTP," +
@@ -137,16 +301,32 @@ func TestStoredTextIsStable(t *testing.T) {
 	if !known {
 		t.Skip("no text form is promised on " + system)
 	}
-	var want sigmask.SigSet
-	for n := range strings.Count(text, ",") + 1 {
-		want = want.Union(numbered(n + 1))
+	names := strings.Split(text, ",")
+	for n := len(names) + 1; n <= highest; n++ {
+		switch {
+		case n == rtMin:
+			names = append(names, "SIGRTMIN")
+		case n > rtMin && n <= rtMax:
+			names = append(names, "SIGRTMIN+"+strconv.Itoa(n-rtMin))
+		default:
+			names = append(names, strconv.Itoa(n))
+		}
 	}
-	kt.Equal(t, "String", want.String(), text)
-	got, err := sigmask.Parse(text)
-	kt.Must(t, err)
-	kt.Equal(t, "Parse", got, want)
-	if rtMin != 0 {
-		kt.Equal(t, "the last realtime signal", sigmask.Name(syscall.Signal(rtMax)), "SIGRTMIN+"+strconv.Itoa(rtMax-rtMin))
+	check := func(text string, want sigmask.SigSet) {
+		t.Helper()
+		kt.Equal(t, "String", want.String(), text)
+		got, err := sigmask.Parse(text)
+		kt.Must(t, err)
+		kt.Equal(t, "Parse", got, want)
+		got = sigmask.Safe()
+		kt.Must(t, json.Unmarshal([]byte(`"`+text+`"`), &got))
+		kt.Equal(t, "JSON", got, want)
+	}
+	check("", sigmask.SigSet{})
+	for i, name := range names {
+		check(name, numbered(i+1))
+		check(strings.Join(names[:i+1], ","), span(1, i+1))
+		check(strings.Join(names[i:], ","), span(i+1, highest))
 	}
 }
 
@@ -164,10 +344,12 @@ func TestSetInJSONAndFlags(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for _, text := range append(append([]string{"RTMIN + 3, RTMAX-2"}, intAndTerm...), badWords...) {
+	more := []string{"RTMIN + 3, RTMAX-2", "all but RTMIN+1..RTMIN+3", `["\u0049NT", 15, "\ud83d\ude00\/"]`, "null", "[1.5, null]"}
+	for _, text := range slices.Concat(more, intAndTerm, badWords, slices.Sorted(maps.Keys(badTexts))) {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
+		checkAgainstEncodingJSON(t, text)
 		set, err := sigmask.Parse(text)
 		sig, oneErr := sigmask.ParseSignal(text)
 		if err != nil {
@@ -179,8 +361,18 @@ func FuzzParse(f *testing.F) {
 		if oneErr == nil {
 			kt.Equal(t, "ParseSignal", sigmask.Of(sig), set)
 		}
-		again, err := sigmask.Parse(set.String())
-		kt.Must(t, err)
-		kt.Equal(t, "round trip", again, set)
+		same := []string{set.String(), asInspectPrints(set)}
+		if utf8.ValidString(text) && len(text) < 60000 { // not UTF-16, and with room
+			same = append(same, "# 'QUIT [\n"+text+" # 1-3, KILL")
+		}
+		names := strings.Split(set.String(), ",")
+		if set.Len() > 0 {
+			same = append(same, `["`+strings.Join(names, `", "`)+`"]`, "-"+strings.Join(names, " -"), "- "+strings.Join(names, "\n- "))
+		}
+		for _, text := range same {
+			again, err := sigmask.Parse(text)
+			kt.Must(t, err)
+			kt.Equal(t, text, again, set)
+		}
 	})
 }

@@ -10,6 +10,11 @@ import (
 
 // A SigSet is a set of signals, POSIX's sigset_t. It is a plain value: the zero
 // value is empty, and == compares. Only its text form allocates.
+//
+// It can be a flag, through [flag.TextVar], or a field of a config file. In
+// JSON, YAML and TOML it reads a string as [Parse] does, a number, or a list of
+// either, and null leaves it as it was. A bad entry is named in the error, and
+// leaves it as it was too. It is always written as the text of [SigSet.String].
 type SigSet struct{ bits signals.Set }
 
 // Of returns the set of the given signals. It is meant for constants, and
@@ -41,8 +46,27 @@ func Safe() SigSet { return SigSet{signals.Safe()} }
 // semicolons, bars and white space separate them. Repeats, empty entries and a
 // byte-order mark do no harm, and empty text is the empty set.
 //
-// The error quotes the first word that is no signal on this system, and matches
-// [syscall.EINVAL]. Text over 64 KiB is refused.
+// A list may be pasted from a config file, a script or a document. It may have
+// brackets around it, straight or typographic quotes, a dash or bullet on each
+// line, and comments from # or // to the end of a line:
+//
+//	["SIGINT", "SIGTERM"]
+//	'INT' 'TERM'
+//	-INT -15
+//	- INT   # Ctrl-C
+//
+// Parse also reads sets as [State.String] prints them: a range such as
+// SIGRTMIN+1..SIGRTMIN+3, which goes by number and has both its ends; "none";
+// "all"; and "all but" before a list. "All" is every signal of the system, which
+// is more than [Full] or [Safe].
+//
+// Text with two readings is refused: 1-3 or 1 -3, which may be a range or a
+// list; a dash before a signal in a list that has a range, which may add it or
+// take it out; and a mask from procfs such as 0000000000000004, which is SIGQUIT
+// there and SIGILL as a number.
+//
+// The error quotes the text at fault, and matches [syscall.EINVAL]. Text over
+// 64 KiB is refused.
 func Parse(text string) (SigSet, error) {
 	bits, err := signals.ParseList(text)
 	return SigSet{bits}, opError("Parse", err)
@@ -85,6 +109,9 @@ func (s SigSet) Minus(o SigSet) SigSet { return SigSet{s.bits.Minus(o.bits)} }
 
 // Len returns the number of signals in the set.
 func (s SigSet) Len() int { return s.bits.Len() }
+
+// IsZero reports whether the set is empty. YAML encoders ask it for omitempty.
+func (s SigSet) IsZero() bool { return s.bits.Empty() }
 
 // All yields the signals of the set in ascending order.
 func (s SigSet) All() iter.Seq[syscall.Signal] { return s.bits.All() }

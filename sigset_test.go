@@ -84,6 +84,7 @@ func TestSetAlgebraMatchesModel(t *testing.T) {
 		check("Intersect", a.Intersect(b), func(x, y bool) bool { return x && y })
 		check("Minus", a.Minus(b), func(x, y bool) bool { return x && !y })
 		kt.Equal(t, "==", a == b, maps.Equal(ma, mb))
+		kt.Equal(t, "IsZero", a.IsZero(), len(ma) == 0)
 		parsed, err := sigmask.Parse(a.String())
 		kt.Must(t, err)
 		kt.Equal(t, "round trip", parsed, a)

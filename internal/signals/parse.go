@@ -2,7 +2,6 @@ package signals
 
 import (
 	"fmt"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -37,117 +36,129 @@ func CheckLen(n int) error {
 	return nil
 }
 
-// ParseList reads any number of signals.
-func ParseList(text string) (Set, error) {
-	if err := CheckLen(len(text)); err != nil {
+// ParseList reads any number of signals. Several texts are the entries of one
+// list.
+func ParseList(texts ...string) (Set, error) {
+	list, err := allWords(texts)
+	if err != nil || len(list) == 0 {
 		return Set{}, err
 	}
-	var set Set
-	for _, word := range words(text) {
-		sig, err := parseWord(word)
+	switch first := upper(list[0].text); {
+	case first == "NONE" && len(list) == 1:
+		return Set{}, nil
+	case first == "ALL" && len(list) == 1:
+		return All(), nil
+	case first == "ALL" && len(list) > 2 && upper(list[1].text) == "BUT":
+		list[2].after = "" // The list starts here.
+		but, err := union(list[2:])
 		if err != nil {
 			return Set{}, err
 		}
-		set = set.With(sig)
+		return All().Minus(but), nil
 	}
-	return set, nil
+	return union(list)
 }
 
 // ParseOne reads exactly one signal.
 func ParseOne(text string) (syscall.Signal, error) {
-	if err := CheckLen(len(text)); err != nil {
+	list, err := allWords([]string{text})
+	if err != nil {
 		return 0, err
 	}
-	list := words(text)
 	if len(list) == 0 {
 		return 0, badText("the text names no signal")
 	}
-	sig, err := parseWord(list[0])
+	if first := list[0].text; isRange(first) || isWholeSet(first) {
+		return 0, badWord(first, "stands for a set, and one signal is wanted")
+	}
+	sig, err := list[0].signal()
 	if err == nil && len(list) > 1 {
-		return 0, badWord(list[1], "follows the signal, and only one is wanted")
+		return 0, badWord(list[1].text, "follows the signal, and only one is wanted")
 	}
 	return sig, err
 }
 
-func parseWord(word string) (syscall.Signal, error) {
-	if n, ok := number(word); ok {
-		if n < 1 || n > Max {
-			return 0, badWord(word, fmt.Sprintf("is out of range: signals are 1 to %d here", Max))
+func allWords(texts []string) ([]word, error) {
+	size := len(texts) - 1 // as if commas joined them
+	for _, text := range texts {
+		size += len(text)
+	}
+	if err := CheckLen(size); err != nil {
+		return nil, err
+	}
+	var list []word
+	for _, text := range texts {
+		more, err := words(text)
+		if err != nil {
+			return nil, err
 		}
-		return syscall.Signal(n), nil
+		list = append(list, more...)
 	}
-	name := bareName(word)
-	if isRealtimeBase(name[:min(len(name), len("RTMIN"))]) {
-		return parseRealtime(word, name)
-	}
-	if sig, ok := Lookup("SIG" + name); ok {
-		return sig, nil
-	}
-	if slices.Contains(strings.Fields(knownSomewhere), name) {
-		return 0, lacking(word)
-	}
-	return 0, unknown(word)
+	return list, nil
 }
 
-// knownSomewhere tells a signal of another system from a slip of the finger.
-const knownSomewhere = `ABRT ALRM BUS CHLD CLD CONT EMT FPE HUP ILL INFO INT IO IOT KILL LIBRT
-	PIPE POLL PROF PWR QUIT SEGV STKFLT STOP SYS TERM THR TRAP TSTP TTIN TTOU URG USR1 USR2
-	VTALRM WINCH XCPU XFSZ`
-
-func unknown(word string) error { return badWord(word, "is not a signal name or number") }
-
-func lacking(word string) error {
-	return badWord(word, "is a signal that "+runtime.GOOS+"/"+runtime.GOARCH+" does not have")
-}
-
-func isRealtimeBase(name string) bool { return name == "RTMIN" || name == "RTMAX" }
-
-func parseRealtime(word, name string) (syscall.Signal, error) {
-	base, offset := name[:len("RTMIN")], name[len("RTMIN"):]
-	n := RTMin
-	if base == "RTMAX" {
-		n = RTMax
-	}
-	if offset != "" {
-		step, ok := number(offset[1:])
+// union reads a list of signals and ranges.
+func union(list []word) (Set, error) {
+	var set Set
+	hasRange := slices.ContainsFunc(list, func(w word) bool { return isRange(w.text) })
+	for _, w := range list {
+		var first, last syscall.Signal
+		var err error
 		switch {
-		case ok && offset[0] == '+':
-			n += step
-		case ok && offset[0] == '-':
-			n -= step
+		case isWholeSet(w.text):
+			err = badWord(w.text, `cannot be part of a list: write "none", "all", or "all but" and a list`)
+		case hasRange && hasDash(w.text):
+			err = badWord(w.text, "has two readings beside a range: one signal more, or one less")
+		case isRange(w.text):
+			first, last, err = parseRange(w.text)
 		default:
-			return 0, unknown(word)
+			first, err = w.signal()
+			last = first
 		}
+		if err != nil {
+			return Set{}, err
+		}
+		set = set.Union(Range(first, last))
 	}
-	if !HasRealtime {
-		return 0, lacking(word)
-	}
-	if n < RTMin || n > RTMax {
-		return 0, badWord(word, fmt.Sprintf("is out of range: realtime signals are RTMIN to RTMIN+%d here",
-			RTMax-RTMin))
-	}
-	return syscall.Signal(n), nil
+	return set, nil
 }
 
-// number reads decimal digits. Whatever is far out of range reads as 9999, so
-// that sums cannot wrap back into it.
-func number(s string) (n int, ok bool) {
-	for _, c := range []byte(s) {
-		if c < '0' || c > '9' {
-			return 0, false
-		}
-		n = min(n*10+int(c-'0'), 9999)
+func isWholeSet(text string) bool { return upper(text) == "ALL" || upper(text) == "NONE" }
+func isRange(text string) bool    { return strings.Contains(text, rangeMark) }
+func hasDash(text string) bool    { return strings.HasPrefix(text, "-") }
+
+func parseRange(text string) (first, last syscall.Signal, err error) {
+	from, to, _ := strings.Cut(text, rangeMark)
+	if from == "" || to == "" || to[0] == '.' || isRange(to) {
+		return 0, 0, badWord(text, "is not a range: write first..last")
 	}
-	return n, s != ""
+	if first, err = parseSignal(from, from); err != nil {
+		return 0, 0, err
+	}
+	if last, err = parseSignal(to, to); err != nil {
+		return 0, 0, err
+	}
+	if first > last {
+		return 0, 0, badWord(text, fmt.Sprintf("runs backwards, from signal %d to %d", first, last))
+	}
+	return first, last, nil
 }
 
-// bareName returns word in upper case, without its SIG. Only ASCII changes
-// case, so that no other letter can fold into a name.
-func bareName(word string) string {
-	return strings.TrimPrefix(strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' {
-			return r - 'a' + 'A'
+// signal reads a word that is one signal, perhaps with the dash of kill -TERM.
+func (w word) signal() (syscall.Signal, error) {
+	name, dashed := strings.CutPrefix(w.text, "-")
+	if dashed && w.after != "" {
+		before, alsoDashed := strings.CutPrefix(w.after, "-")
+		if !alsoDashed {
+			return 0, dashBetween(w.after + " " + w.text)
 		}
-		return r
-	}, word), "SIG")
+		if _, ok := number(name); ok && bareName(before) == "RTMAX" {
+			return 0, badWord(w.after+" "+w.text, "has two readings: one signal or two; leave out the space, or put a comma")
+		}
+	}
+	return parseSignal(w.text, name)
+}
+
+func dashBetween(text string) error {
+	return badWord(text, "has two readings: for a range write first..last, and for a list use commas")
 }

@@ -1,0 +1,58 @@
+package sigmask
+
+import "github.com/go-sigmask/sigmask/internal/signals"
+
+// The decoders find these methods by their names and signatures, so none of
+// them is imported. Their encoders all use MarshalText.
+
+// UnmarshalJSON reads a string, a number, or an array of either, for
+// encoding/json. On null or an error the set is unchanged.
+func (s *SigSet) UnmarshalJSON(data []byte) error { return s.read(signals.FromJSON(data)) }
+
+// UnmarshalYAML reads a string, a number, or a sequence of either, for
+// gopkg.in/yaml.v3. A number is decimal as in [Parse], even with a leading zero.
+// On null or an error the set is unchanged.
+func (s *SigSet) UnmarshalYAML(unmarshal func(any) error) error {
+	return s.read(signals.FromYAML(unmarshal))
+}
+
+// UnmarshalTOML reads a string, an integer, or an array of either, for
+// github.com/BurntSushi/toml. On an error the set is unchanged.
+func (s *SigSet) UnmarshalTOML(value any) error { return s.read(signals.FromTOML(value)) }
+
+func (s *SigSet) read(field signals.Field, err error) error {
+	if err != nil || field.Null {
+		return opError("Parse", err)
+	}
+	bits, err := signals.ParseList(field.Texts...)
+	if err == nil {
+		s.bits = bits
+	}
+	return opError("Parse", err)
+}
+
+// UnmarshalJSON reads a string or a number, for encoding/json. On null or an
+// error the signal is unchanged.
+func (s *Signal) UnmarshalJSON(data []byte) error { return s.read(signals.FromJSON(data)) }
+
+// UnmarshalYAML reads a string or a number, for gopkg.in/yaml.v3. A number is
+// decimal as in [ParseSignal], even with a leading zero. On null or an error the
+// signal is unchanged.
+func (s *Signal) UnmarshalYAML(unmarshal func(any) error) error {
+	return s.read(signals.FromYAML(unmarshal))
+}
+
+// UnmarshalTOML reads a string or an integer, for github.com/BurntSushi/toml. On
+// an error the signal is unchanged.
+func (s *Signal) UnmarshalTOML(value any) error { return s.read(signals.FromTOML(value)) }
+
+func (s *Signal) read(field signals.Field, err error) error {
+	if err != nil || field.Null {
+		return opError("ParseSignal", err)
+	}
+	text, err := field.Single()
+	if err != nil {
+		return opError("ParseSignal", err)
+	}
+	return s.UnmarshalText([]byte(text))
+}

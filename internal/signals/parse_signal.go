@@ -1,0 +1,136 @@
+package signals
+
+import (
+	"fmt"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+)
+
+// parseSignal reads the name or number of one signal. An error quotes word,
+// which is text as the user wrote it.
+func parseSignal(word, text string) (syscall.Signal, error) {
+	if isMask(text) {
+		return 0, badWord(word, "looks like a hexadecimal mask from procfs, not a signal number: name the signals")
+	}
+	if n, ok := number(text); ok {
+		if n < 1 || n > Max {
+			return 0, badWord(word, fmt.Sprintf("is out of range: signals are 1 to %d here", Max))
+		}
+		return syscall.Signal(n), nil
+	}
+	name := bareName(text)
+	if isDashedPair(name) {
+		return 0, dashBetween(word)
+	}
+	if base, offset, ok := cutRealtime(name); ok {
+		return parseRealtime(word, base, offset)
+	}
+	if sig, ok := Lookup("SIG" + name); ok {
+		return sig, nil
+	}
+	if isKnownSomewhere(name) {
+		return 0, lacking(word)
+	}
+	return 0, unknown(word)
+}
+
+// isMask reports whether text is a set as /proc/pid/status has it, in 16 digits
+// or on MIPS 32, or is the label of one.
+func isMask(text string) bool {
+	text = upper(text)
+	if label, _, ok := strings.Cut(text, ":"); ok {
+		return slices.Contains([]string{"SIGPND", "SHDPND", "SIGBLK", "SIGIGN", "SIGCGT"}, label)
+	}
+	digits := strings.TrimPrefix(text, "0X")
+	return (len(digits) == 16 || len(digits) == 32) && strings.Trim(digits, "0123456789ABCDEF") == ""
+}
+
+// isDashedPair reports whether a bare name is two signals with a dash between,
+// as 1-3 is and RTMAX-3 is not.
+func isDashedPair(name string) bool {
+	from, to, _ := strings.Cut(name, "-")
+	if _, isNumber := number(to); isNumber && (from == "RTMIN" || from == "RTMAX") {
+		return false
+	}
+	return isSignalLike(from) && isSignalLike(bareName(to))
+}
+
+// isSignalLike reports whether a bare name is meant as a signal, valid or not.
+func isSignalLike(name string) bool {
+	_, isNumber := number(name)
+	_, _, isRealtime := cutRealtime(name)
+	return isNumber || isRealtime || isKnownSomewhere(name)
+}
+
+func isKnownSomewhere(name string) bool { return slices.Contains(strings.Fields(knownSomewhere), name) }
+
+// knownSomewhere tells a signal of another system from a slip of the finger.
+const knownSomewhere = `ABRT ALRM BUS CHLD CLD CONT EMT FPE HUP ILL INFO INT IO IOT KILL LIBRT
+	PIPE POLL PROF PWR QUIT SEGV STKFLT STOP SYS TERM THR TRAP TSTP TTIN TTOU URG USR1 USR2
+	VTALRM WINCH XCPU XFSZ`
+
+func unknown(word string) error { return badWord(word, "is not a signal name or number") }
+
+func lacking(word string) error {
+	return badWord(word, "is a signal that "+runtime.GOOS+"/"+runtime.GOARCH+" does not have")
+}
+
+// cutRealtime splits a bare name after the RTMIN or RTMAX that it starts with.
+func cutRealtime(name string) (base, offset string, ok bool) {
+	base = name[:min(len(name), len("RTMIN"))]
+	return base, name[len(base):], base == "RTMIN" || base == "RTMAX"
+}
+
+func parseRealtime(word, base, offset string) (syscall.Signal, error) {
+	n := RTMin
+	if base == "RTMAX" {
+		n = RTMax
+	}
+	if offset != "" {
+		step, ok := number(offset[1:])
+		switch {
+		case ok && offset[0] == '+':
+			n += step
+		case ok && offset[0] == '-':
+			n -= step
+		default:
+			return 0, unknown(word)
+		}
+	}
+	if !HasRealtime {
+		return 0, lacking(word)
+	}
+	if n < RTMin || n > RTMax {
+		return 0, badWord(word, fmt.Sprintf("is out of range: realtime signals are RTMIN to RTMIN+%d here",
+			RTMax-RTMin))
+	}
+	return syscall.Signal(n), nil
+}
+
+// number reads decimal digits. Whatever is far out of range reads as 9999, so
+// that sums cannot wrap back into it.
+func number(s string) (n int, ok bool) {
+	for _, c := range []byte(s) {
+		if c < '0' || c > '9' {
+			return 0, false
+		}
+		n = min(n*10+int(c-'0'), 9999)
+	}
+	return n, s != ""
+}
+
+// bareName returns word in upper case, without its SIG.
+func bareName(word string) string { return strings.TrimPrefix(upper(word), "SIG") }
+
+// upper changes the case of ASCII alone, so that no other letter can fold into
+// a name.
+func upper(word string) string {
+	return strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' {
+			return r - 'a' + 'A'
+		}
+		return r
+	}, word)
+}
