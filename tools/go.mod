@@ -5,6 +5,7 @@ go 1.26.0
 require (
 	github.com/BurntSushi/toml v1.6.0
 	github.com/go-sigmask/sigmask v0.0.0
+	github.com/google/pprof v0.0.0-20261118010117-084b33a85f63
 	golang.org/x/sys v0.50.0
 	gopkg.in/yaml.v3 v3.0.1
 )

@@ -1,9 +1,13 @@
-// Bench measures sigmask beside its peers, and prints a table of ratios.
+// Bench measures sigmask beside its peers, and prints three tables: the speed of
+// calls in a quiet process, their latency in a busy one, and counts of events.
 //
-// Each row runs in fresh worker processes. Its sides take turns in many short
-// rounds, so that a change in the machine's speed hits them alike. A time is the
-// median of the rounds, and a ratio the median of each round's ratio. A missed
-// goal is shown, but is no error: times are not tests.
+//	go run -C tools/bench .                   # all rows
+//	go run -C tools/bench . -rows busy-1000   # one
+//	go run -C tools/bench . -rows 'miss-.*'   # several; -help lists the names
+//
+// Each row runs in fresh worker processes. Its sides alternate in many short
+// rounds, so that a change in the machine's speed hits them alike. No figure is
+// an error, but a lost signal or a wrong value is.
 //
 // It needs Linux and a C compiler. The workers are this binary, so the library
 // and its Go peers all run in a program that uses cgo.

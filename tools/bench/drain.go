@@ -15,18 +15,14 @@ const drainBatch = 4096
 
 // drain does what the drain of peers.c does, with a hold.
 func drain(m *meter, n int) error {
-	sig, err := sigmask.Realtime(1)
-	if err != nil {
-		return err
-	}
-	held, err := sigmask.Hold(sigmask.Of(sig))
+	held, err := sigmask.Hold(sigmask.Of(realtime))
 	if err != nil {
 		return err
 	}
 	pid, ctx := os.Getpid(), context.Background()
 	for range n / drainBatch {
 		for value := range drainBatch {
-			if err := sigmask.Queue(pid, sig, value); err != nil {
+			if err := sigmask.Queue(pid, realtime, value); err != nil {
 				return err
 			}
 		}

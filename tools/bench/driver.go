@@ -10,16 +10,20 @@ import (
 	"time"
 )
 
-// A sample is the cost of one operation in one round.
-type sample struct{ ns, allocs float64 }
+// patience is how long to wait for what must come.
+const patience = time.Minute
+
+// A sample is what a [meter] read in one round of n operations.
+type sample struct{ n, ns, count float64 }
 
 // measure returns the samples of a row, by side and then by round.
 func measure(r row) (_ [][]sample, err error) {
 	// A lost signal must fail the run, not hang it.
-	limit := 30*time.Second + 10*time.Duration(*rounds*len(r.sides))**roundLength
-	ctx, cancel := context.WithTimeout(context.Background(), limit)
+	timeout := 2*patience + *limit + 10*time.Duration(*rounds*len(r.sides))**roundLength
+	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
 
+	batch := max(r.batch, 1)
 	workers := make([]*process, len(r.sides))
 	counts := make([]int, len(r.sides))
 	for i, s := range r.sides {
@@ -31,13 +35,22 @@ func measure(r row) (_ [][]sample, err error) {
 			}
 			defer func() { err = errors.Join(err, workers[i].finish()) }()
 		}
-		if counts[i], err = calibrate(workers[i], i, max(r.batch, 1)); err != nil {
+		if r.tries > 0 {
+			counts[i] = batch
+		} else if counts[i], err = calibrate(workers[i], i, batch); err != nil {
 			return nil, errors.Join(fmt.Errorf("%s: %w", s.name, err), ctx.Err())
 		}
 	}
 
 	samples := make([][]sample, len(r.sides))
-	for round := range *rounds {
+	start := time.Now()
+	more := func(round int) bool {
+		if r.tries == 0 {
+			return round < *rounds
+		}
+		return round == 0 || round*batch < r.tries && time.Since(start) < *limit
+	}
+	for round := 0; more(round); round++ {
 		for turn := range r.sides {
 			i := (round + turn) % len(r.sides) // Each side goes first as often.
 			s, err := runRound(workers[i], i, counts[i])
@@ -58,7 +71,7 @@ func startWorker(ctx context.Context, r row, side int) (*process, error) {
 	if side == 0 {
 		args = []string{"-cpuprofile", *cpuProfile}
 	}
-	return startSelf(ctx, workerEnv+"="+r.name, args...)
+	return startSelf(ctx, workerEnv+"="+r.name, r.blocked, args...)
 }
 
 // calibrate warms a side up, and returns how many operations fill a round. It
@@ -79,14 +92,14 @@ func calibrate(worker *process, side, batch int) (int, error) {
 	}
 }
 
-// runRound sends "SIDE N", to which a worker replies "NANOSECONDS ALLOCATIONS".
+// runRound sends "SIDE N", to which a worker replies "NANOSECONDS COUNT".
 func runRound(worker *process, side, n int) (sample, error) {
 	if _, err := fmt.Fprintln(worker.in, side, n); err != nil {
 		return sample{}, err
 	}
-	var ns, allocs float64
-	if _, err := fmt.Fscanln(worker.out, &ns, &allocs); err != nil {
+	s := sample{n: float64(n)}
+	if _, err := fmt.Fscanln(worker.out, &s.ns, &s.count); err != nil {
 		return sample{}, fmt.Errorf("no reply from the worker: %w", err)
 	}
-	return sample{ns / float64(n), allocs / float64(n)}, nil
+	return s, nil
 }

@@ -14,9 +14,10 @@ import (
 )
 
 var (
-	rowPattern  = flag.String("rows", "", "measure only the rows that match this `regexp`: "+rowNames())
-	rounds      = flag.Int("rounds", 101, "rounds for each side")
-	roundLength = flag.Duration("round", 10*time.Millisecond, "length of one round")
+	rowPattern  = flag.String("rows", ".*", "measure only the rows whose whole name matches this `regexp`: "+rowNames())
+	rounds      = flag.Int("rounds", 101, "rounds for each side in the table of speed")
+	roundLength = flag.Duration("round", 10*time.Millisecond, "length of one such round")
+	limit       = flag.Duration("limit", 25*time.Second, "time after which a row of latency or counts starts no more rounds")
 	cpuProfile  = flag.String("cpuprofile", "", "write a CPU profile of one row's sigmask worker to this `file`")
 )
 
@@ -35,11 +36,12 @@ func main() {
 }
 
 func run() error {
-	pattern, err := regexp.Compile(*rowPattern)
+	pattern, err := regexp.Compile("^(?:" + *rowPattern + ")$")
 	if err != nil {
 		return fmt.Errorf("-rows: %w", err)
 	}
-	picked := slices.DeleteFunc(slices.Clone(rows), func(r row) bool { return !pattern.MatchString(r.name) })
+	unwanted := func(r row) bool { return !pattern.MatchString(r.name) }
+	picked := slices.DeleteFunc(allRows(), unwanted)
 	switch {
 	case flag.NArg() > 0:
 		return fmt.Errorf("unexpected argument %q: -rows picks rows", flag.Arg(0))
@@ -47,26 +49,39 @@ func run() error {
 		return fmt.Errorf("-rows matches none of %s", rowNames())
 	case *cpuProfile != "" && len(picked) > 1:
 		return errors.New("-cpuprofile needs -rows to match exactly one row")
-	case *rounds < 1 || *roundLength <= 0:
-		return errors.New("-rounds and -round must be above 0")
+	case *rounds < 1 || *roundLength <= 0 || *limit <= 0:
+		return errors.New("-rounds, -round and -limit must be above 0")
 	}
 
-	if err := printHeader(); err != nil {
+	if err := printMachine(); err != nil {
 		return err
 	}
-	for _, r := range picked {
-		samples, err := measure(r)
-		if err != nil {
-			return fmt.Errorf("%s: %w", r.name, err)
+	for _, t := range tables {
+		for i, r := range slices.DeleteFunc(slices.Clone(t.rows), unwanted) {
+			if i == 0 {
+				t.printHeader()
+			}
+			fmt.Printf("%s: %s\n", r.name, r.work)
+			samples, err := measure(r)
+			if err != nil {
+				return fmt.Errorf("%s: %w", r.name, err)
+			}
+			t.printRow(r, samples)
 		}
-		printRow(r, samples)
 	}
 	return nil
 }
 
+func allRows() (rows []row) {
+	for _, t := range tables {
+		rows = append(rows, t.rows...)
+	}
+	return rows
+}
+
 func rowNames() string {
 	var names []string
-	for _, r := range rows {
+	for _, r := range allRows() {
 		names = append(names, r.name)
 	}
 	return strings.Join(names, ", ")

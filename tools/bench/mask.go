@@ -12,9 +12,6 @@ import (
 	"github.com/go-sigmask/sigmask"
 )
 
-// pair is what every side masks or holds.
-var pair = sigmask.Of(unix.SIGUSR1, unix.SIGUSR2)
-
 func do(m *meter, n int) error {
 	body := func() error { return nil }
 	m.start()

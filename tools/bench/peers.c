@@ -10,6 +10,9 @@
 #include <time.h>
 #include <unistd.h>
 
+// As in signals.go. SIGRTMIN+1 would be another signal with musl.
+#define REALTIME 35
+
 static long long now(void) {
 	struct timespec t;
 	clock_gettime(CLOCK_MONOTONIC, &t);
@@ -19,7 +22,7 @@ static long long now(void) {
 // drain is a worker that fills its queue a batch at a time, and times only the
 // emptying.
 static void drain(int batch) {
-	int sig = SIGRTMIN + 1;
+	int sig = REALTIME;
 	pid_t self = getpid();
 	sigset_t set;
 	sigemptyset(&set);
@@ -75,6 +78,17 @@ static void send_to_parent(int n) {
 	free(sent);
 }
 
+// queue_to_parent queues the values 0 to n-1 for each byte of input.
+static void queue_to_parent(int n) {
+	pid_t waiter = getppid();
+	if (waiter <= 1)
+		errx(1, "the waiter has gone");
+	while (getchar() != EOF)
+		for (int i = 0; i < n; i++)
+			if (sigqueue(waiter, REALTIME, (union sigval){.sival_int = i}) != 0)
+				err(1, "sigqueue");
+}
+
 __attribute__((constructor)) static void take_role(void) {
 	const char *role = getenv("SIGMASK_BENCH_C");
 	int n;
@@ -84,6 +98,8 @@ __attribute__((constructor)) static void take_role(void) {
 		drain(n);
 	else if (sscanf(role, "send %d", &n) == 1 && n > 0)
 		send_to_parent(n);
+	else if (sscanf(role, "queue %d", &n) == 1 && n > 0)
+		queue_to_parent(n);
 	else
 		errx(1, "no such role: %s", role);
 	exit(0);

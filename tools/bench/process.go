@@ -22,10 +22,10 @@ type process struct {
 
 // startC starts a role of peers.c.
 func startC(ctx context.Context, role, arg string) (*process, error) {
-	return startSelf(ctx, "SIGMASK_BENCH_C="+role+" "+arg)
+	return startSelf(ctx, "SIGMASK_BENCH_C="+role+" "+arg, sigmask.SigSet{})
 }
 
-func startSelf(ctx context.Context, env string, args ...string) (*process, error) {
+func startSelf(ctx context.Context, env string, blocked sigmask.SigSet, args ...string) (*process, error) {
 	cmd := exec.CommandContext(ctx, "/proc/self/exe", args...)
 	cmd.Env = append(os.Environ(), env)
 	cmd.Stderr = os.Stderr
@@ -39,7 +39,7 @@ func startSelf(ctx context.Context, env string, args ...string) (*process, error
 		return nil, err
 	}
 	// An inherited mask or an ignored signal would change the work.
-	if err := sigmask.Start(cmd, sigmask.Child{Default: pair}); err != nil {
+	if err := sigmask.Start(cmd, sigmask.Child{Blocked: blocked, Default: pair}); err != nil {
 		return nil, err
 	}
 	return &process{cmd, in, bufio.NewReader(out)}, nil

@@ -2,61 +2,36 @@
 
 package main
 
-// A row is one piece of work. Its first side is the one under test.
-type row struct {
-	name     string
-	work     string
-	sides    []side
-	noAllocs bool // the first side has a goal of 0 allocations
-	place    placement
-	batch    int // a round is a multiple of this many operations, if set
+import "github.com/go-sigmask/sigmask"
 
-	// oneProcess is for sides that leave nothing behind. They then share a
-	// thread and a memory layout, which steadies a ratio near 1. Other sides get
-	// a process each, since a hold and os/signal both keep helpers running.
-	oneProcess bool
+var tables = []table{
+	{printSpeedHeader, printSpeed, speedRows},
+	{printLatencyHeader, printLatency, latencyRows},
+	{printCountHeader, printCount, countRows},
 }
-
-// A side is one way to do a row's work.
-type side struct {
-	name  string
-	run   func(m *meter, n int) error // does the work n times
-	cRole string                      // in place of run: a process of peers.c
-	goal  float64                     // the most that the first side may take, as a multiple of this one, if set
-}
-
-// A placement says on which thread the work runs. It matters because Linux
-// offers a signal for the process to the main thread first.
-type placement int
-
-const (
-	anyThread placement = iota // unlocked, as in an ordinary program
-	onMain                     // locked to the main thread
-	offMain                    // unlocked, while the main thread sleeps
-)
 
 var sendToSelf = []side{
 	{name: "sigmask", run: selfSend(listenHold)},
-	{name: "os/signal", run: selfSend(listenNotify), goal: 0.50},
+	{name: "os/signal", run: selfSend(listenNotify)},
 }
 
-var rows = []row{
-	{name: "do", work: "Do, empty body", noAllocs: true, oneProcess: true, sides: []side{
+var speedRows = []row{
+	{name: "do", work: "Do, empty body", oneProcess: true, sides: []side{
 		{name: "sigmask", run: do},
-		{name: "2 bare rt_sigprocmask", run: bareMask, goal: 1.10},
-		{name: "x/sys + LockOSThread", run: xsysLockAndMask, goal: 1},
-		{name: "cgo + LockOSThread", run: cgoLockAndMask, goal: 1},
+		{name: "2 bare rt_sigprocmask", run: bareMask},
+		{name: "x/sys + LockOSThread", run: xsysLockAndMask},
+		{name: "cgo + LockOSThread", run: cgoLockAndMask},
 	}},
-	{name: "block", work: "Thread.Block + SetMask", noAllocs: true, oneProcess: true, sides: []side{
+	{name: "block", work: "Thread.Block + SetMask", oneProcess: true, sides: []side{
 		{name: "sigmask", run: blockAndSetMask},
-		{name: "2 bare rt_sigprocmask", run: bareMask, goal: 1.10},
+		{name: "2 bare rt_sigprocmask", run: bareMask},
 	}},
 	{name: "gettid", work: "the price of asking which thread this is", sides: []side{
 		{name: "bare gettid", run: bareGettid},
 	}},
 	{name: "hold", work: "Hold + Release, two signals", sides: []side{
 		{name: "sigmask", run: holdAndRelease(nothing)},
-		{name: "signal.Notify + Stop", run: notifyAndStop(nothing), goal: 0.10},
+		{name: "signal.Notify + Stop", run: notifyAndStop(nothing)},
 	}},
 	{name: "hold-stray", work: "the same, with another signal sent in between", sides: []side{
 		{name: "sigmask", run: holdAndRelease(strayURG)},
@@ -67,13 +42,57 @@ var rows = []row{
 	{name: "self-any", work: "send to self, then wait, wherever the scheduler runs it", sides: sendToSelf},
 	{name: "wake", work: "wake an idle waiter from another process", sides: []side{
 		{name: "sigmask", run: wake(listenHold)},
-		{name: "os/signal", run: wake(listenNotify), goal: 1},
+		{name: "os/signal", run: wake(listenNotify)},
 	}},
 	{name: "drain", work: "drain queued realtime signals, each", batch: drainBatch, sides: []side{
 		{name: "sigmask", run: drain},
-		{name: "C sigwaitinfo loop", cRole: "drain", goal: 1},
+		{name: "C sigwaitinfo loop", cRole: "drain"},
 	}},
-	{name: "set", work: "one of each set operation, but for text", noAllocs: true, sides: []side{
+	{name: "set", work: "one of each set operation, but for text", sides: []side{
 		{name: "sigmask", run: setOperations},
 	}},
+}
+
+var aroundAWait = []side{
+	{name: "sigmask", run: holdAroundAWait},
+	{name: "signal.Notify + Stop", run: notifyAroundAWait},
+}
+
+var latencyRows = []row{
+	{name: "busy-50", work: "Hold + Release around 2 ms of waiting; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, tries: 2000, oneProcess: true, sides: aroundAWait},
+	{name: "busy-1000", work: "Hold + Release as in busy-50, with 1,000 threads",
+		load: load{allocators: 2, sleepers: 1000}, tries: 2000, oneProcess: true, sides: aroundAWait},
+	{name: "busy-procs", work: "Hold + Release as in busy-50, with GOMAXPROCS at 8 times the CPUs",
+		load: load{allocators: 2, sleepers: 50, procsPerCPU: 8}, tries: 2000, oneProcess: true, sides: aroundAWait},
+	{name: "busy-burst", work: "Release after a realtime burst that 200 threads have met; 6 goroutines allocate",
+		load: load{allocators: 6, sleepers: burstThreads}, tries: 20, sides: []side{{name: "sigmask", run: releaseAfterBurst}}},
+}
+
+var (
+	missedByPending = []side{{name: "not shown as pending", run: killThenPending}}
+	missedByRelease = []side{{name: "not yet handed on", run: killThenRelease}}
+	swapped         = []side{{name: "bursts with a swap", run: burstsWithASwap}}
+)
+
+var countRows = []row{
+	{name: "miss-pending", work: "kill to self, then Pending",
+		place: besideMain, tries: 50_000, batch: 100, sides: missedByPending},
+	{name: "miss-pending-busy", work: "kill to self, then Pending; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, place: besideMain, tries: 50_000, batch: 100, sides: missedByPending},
+	{name: "miss-release", work: "kill to self, then Release",
+		place: besideMain, tries: 50_000, batch: 100, sides: missedByRelease},
+	{name: "miss-release-busy", work: "kill to self, then Release; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, place: besideMain, tries: 50_000, batch: 100, sides: missedByRelease},
+	{name: "profile", work: "samples in a CPU profile, of those due for the CPU time used; 2 goroutines allocate",
+		load: load{allocators: 2}, tries: 1000, batch: 200, oneProcess: true, sides: []side{
+			{name: "a hold on each 10 ms", run: samplesKept(spinInAHold)},
+			{name: "no hold", run: samplesKept(spin)},
+		}},
+	{name: "swap-calm", work: "another process queues 100 realtime signals just after Hold",
+		tries: 1000, batch: 20, sides: swapped},
+	{name: "swap-births", work: "as swap-calm, while threads are being born",
+		load: load{births: true}, tries: 1000, batch: 20, sides: swapped},
+	{name: "swap-blocked", work: "as swap-births, in a process that started with the signal blocked",
+		load: load{births: true}, blocked: sigmask.Of(realtime), tries: 1000, batch: 20, sides: swapped},
 }

@@ -11,7 +11,6 @@ import (
 	"runtime"
 	"runtime/pprof"
 	"slices"
-	"time"
 )
 
 // workerEnv makes this binary the worker for the row that it names.
@@ -22,6 +21,7 @@ func init() { runtime.LockOSThread() }
 
 // work is a worker's main.
 func work(name string) (err error) {
+	rows := allRows()
 	i := slices.IndexFunc(rows, func(r row) bool { return r.name == name })
 	if i < 0 {
 		return fmt.Errorf("%s: no row is named %q", workerEnv, name)
@@ -38,15 +38,26 @@ func work(name string) (err error) {
 		defer pprof.StopCPUProfile()
 	}
 
-	switch rows[i].place {
+	r, done := rows[i], make(chan error)
+	r.load.start()
+	switch r.place {
 	case offMain:
-		done := make(chan error)
-		go func() { done <- serve(rows[i]) }()
+		go func() { done <- serve(r) }()
+		return <-done
+	case besideMain:
+		locked := make(chan struct{})
+		go func() {
+			runtime.LockOSThread()
+			close(locked)
+			done <- serve(r)
+		}()
+		<-locked
+		runtime.UnlockOSThread()
 		return <-done
 	case anyThread:
 		runtime.UnlockOSThread()
 	}
-	return serve(rows[i])
+	return serve(r)
 }
 
 // serve answers [runRound] until its input ends.
@@ -63,27 +74,6 @@ func serve(r row) error {
 		if err := r.sides[side].run(&m, n); err != nil {
 			return err
 		}
-		fmt.Println(m.elapsed.Nanoseconds(), m.allocs)
+		fmt.Println(m.elapsed.Nanoseconds(), m.count)
 	}
-}
-
-// A meter adds up the time and the allocations between each start and stop.
-type meter struct {
-	elapsed time.Duration
-	allocs  uint64
-
-	began time.Time
-	stats runtime.MemStats
-}
-
-func (m *meter) start() {
-	runtime.ReadMemStats(&m.stats)
-	m.began = time.Now()
-}
-
-func (m *meter) stop() {
-	m.elapsed += time.Since(m.began)
-	before := m.stats.Mallocs
-	runtime.ReadMemStats(&m.stats)
-	m.allocs += m.stats.Mallocs - before
 }

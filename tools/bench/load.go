@@ -1,0 +1,51 @@
+//go:build linux && cgo
+
+package main
+
+import (
+	"runtime"
+	"sync"
+	"sync/atomic"
+)
+
+// A load is what else goes on in a worker, from its start to its end.
+type load struct {
+	allocators  int  // goroutines that allocate, so that the runtime keeps waking and preempting threads
+	sleepers    int  // threads that sleep
+	procsPerCPU int  // GOMAXPROCS as a multiple of the CPUs, if set
+	births      bool // threads start and end, one after another
+}
+
+var garbage atomic.Pointer[[4096]byte]
+
+func (l load) start() {
+	if l.procsPerCPU > 0 {
+		runtime.GOMAXPROCS(l.procsPerCPU * runtime.NumCPU())
+	}
+	var locked sync.WaitGroup
+	locked.Add(l.sleepers)
+	for range l.sleepers {
+		go func() {
+			runtime.LockOSThread()
+			locked.Done()
+			select {}
+		}()
+	}
+	locked.Wait()
+	for range l.allocators {
+		go func() {
+			for {
+				garbage.Store(new([4096]byte))
+			}
+		}()
+	}
+	if l.births {
+		go func() {
+			for {
+				var ended sync.WaitGroup
+				ended.Go(runtime.LockOSThread) // A goroutine that ends locked ends its thread.
+				ended.Wait()
+			}
+		}()
+	}
+}

@@ -1,0 +1,15 @@
+//go:build linux && cgo
+
+package main
+
+import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask"
+)
+
+// pair is what the sides mask or hold, where the work needs no queue.
+var pair = sigmask.Of(syscall.SIGUSR1, syscall.SIGUSR2)
+
+// realtime is SIGRTMIN+1.
+const realtime = syscall.Signal(35)
