@@ -12,27 +12,36 @@ FUZZ ?= 500000x
 # Many shells export ARCH for other builds. Only the command line sets this one.
 ARCH :=
 
-# go test starts a runner in the package's directory, which is this one for the
-# root package. That package's one binary holds every test that needs a kernel.
-cross_test = CGO_ENABLED=0 GOOS=$(1) GOARCH=$(2) go test -count=1 -exec '$(3)' $(4) . $(TESTFLAGS)
+# What the runners and test-modes test. Only one package knows the flag -soak.
+STRESS   := ./internal/testing/stress
+PACKAGES := $(if $(filter -soak%,$(TESTFLAGS)),$(STRESS),./...)
 
-# $(call emulated,RUNNER,ARCHS) tries every architecture before it fails.
+# $(call test_here,FLAGS) and $(call cross_test,GOOS,GOARCH,RUNNER)
+test_here  = scripts/test-packages '' '$(PACKAGES)' $(1) $(TESTFLAGS)
+cross_test = CGO_ENABLED=0 GOOS=$(1) GOARCH=$(2) scripts/test-packages '$(3)' '$(PACKAGES)' $(TESTFLAGS)
+
+# At their full counts the tests outlast go test's ten minutes on an emulator.
+emulated_flags = $(if $(filter -short=false,$(TESTFLAGS)),-timeout=2h,-short)
+
+# $(call emulated,COMMAND,ARCHS) tries every architecture before it fails.
 emulated = failed=; \
 	for arch in $(or $(ARCH),$(2)); do \
 		echo "$@ linux/$$arch"; \
-		$(call cross_test,linux,$$arch,$(1),-short) || failed="$$failed $$arch"; \
+		CGO_ENABLED=0 GOOS=linux GOARCH=$$arch $(1) '$(PACKAGES)' $(emulated_flags) $(TESTFLAGS) || failed="$$failed $$arch"; \
 	done; \
 	test -z "$$failed" || { echo "$@ failed:$$failed" >&2; exit 1; }
 
 # go test succeeds when -run or -fuzz matches nothing.
 require = go test -list '^$(1)$$' $(2) | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
 
-.PHONY: help test test-race test-modes demo lint cross test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
+.PHONY: help test test-race test-modes demo lint cross api test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "TESTFLAGS adds flags to go test, as in TESTFLAGS='-v -run Wait'."
+	@echo "test-vm and test-qemu-user use -short, unless TESTFLAGS has -short=false."
+	@echo "PACKAGES narrows the runners and test-modes, as in PACKAGES=$(STRESS)."
 	@echo "ARCH for test-vm:        $(VM_ARCHS)"
 	@echo "ARCH for test-qemu-user: $(QEMU_USER_ARCHS)"
 
@@ -45,25 +54,28 @@ test-race: ## Run them with the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -C tools -count=1 -race ./... $(TESTFLAGS)
 
 test-modes: ## Run them in each other build mode, and with cgo (needs a C compiler)
-	go test -count=1 -short -cover -coverpkg=./... . $(TESTFLAGS)
-	go test -count=1 -short -gcflags='all=-N -l' . $(TESTFLAGS)
-	go test -count=1 -short -buildmode=pie . $(TESTFLAGS)
-	CGO_ENABLED=1 go test -count=1 -short -ldflags=-linkmode=external . ./internal/testing/cthread $(TESTFLAGS)
+	$(call test_here,-short -cover -coverpkg=./...)
+	$(call test_here,-short -gcflags='all=-N -l')
+	$(call test_here,-short -buildmode=pie)
+	CGO_ENABLED=1 $(call test_here,-short -ldflags=-linkmode=external)
 
 demo: ## Take a real signal, then signal a small daemon with and without a hold
 	go run -C tools ./demo
 
-lint: ## Run gofmt, staticcheck, actionlint and, if installed, shellcheck
+lint: ## Run gofmt, staticcheck for every platform, actionlint and, if installed, shellcheck
 	@scripts/lint
 
 cross: ## Build, vet and link for every supported platform, and a few others
 	@scripts/cross
 
+api: ## Fail if the exported API has changed incompatibly since the release
+	@scripts/api
+
 test-vm: ## Test on Debian's foreign kernels under QEMU [ARCH=]
-	@$(call emulated,scripts/exec-vm,$(VM_ARCHS))
+	@$(call emulated,scripts/test-vm,$(VM_ARCHS))
 
 test-qemu-user: ## Test under qemu-user where Debian has no kernel [ARCH=]
-	@$(call emulated,scripts/exec-qemu-user,$(QEMU_USER_ARCHS))
+	@$(call emulated,scripts/test-packages scripts/exec-qemu-user,$(QEMU_USER_ARCHS))
 
 test-on: ## Test through any runner, such as scripts/exec-ssh: GOOS= GOARCH= EXEC=
 	$(if $(and $(GOOS),$(GOARCH),$(EXEC)),,$(error usage: make test-on GOOS=... GOARCH=... EXEC=<program>))
@@ -72,15 +84,15 @@ test-on: ## Test through any runner, such as scripts/exec-ssh: GOOS= GOARCH= EXE
 test-wine: ## Test windows/amd64 under Wine
 	$(call cross_test,windows,amd64,scripts/exec-wine)
 
-test-ssh: ## Test the ssh runner against a throw-away sshd on loopback
-	@scripts/test-ssh
+test-ssh: ## Test the ssh runner, and test through it, with an sshd on loopback
+	@scripts/test-ssh '$(PACKAGES)' -short $(TESTFLAGS)
 
 bench: ## Run the benchmarks
 	go run -C tools/bench .
 
 soak: ## Run the soak test [SOAK=1m]
-	@$(call require,TestSoak,./internal/testing/stress)
-	go test -count=1 -timeout=0 -run '^TestSoak$$' -v ./internal/testing/stress -soak=$(SOAK) $(TESTFLAGS)
+	@$(call require,TestSoak,$(STRESS))
+	go test -count=1 -timeout=0 -run '^TestSoak$$' -v $(STRESS) -soak=$(SOAK) $(TESTFLAGS)
 
 fuzz: ## Fuzz Parse [FUZZ=500000x]
 	@$(call require,FuzzParse,.)

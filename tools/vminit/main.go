@@ -1,14 +1,16 @@
 //go:build linux
 
-// Vminit is process 1 of the Linux guests that scripts/exec-vm boots. It runs
-// one program, reports its status on the console and stops the machine.
+// Vminit is process 1 of the Linux guests that scripts/vm.sh boots. It runs
+// each job in turn, reports its status on the console and stops the machine.
 //
-// The program is a child because the kernel spares process 1 the default
+// A job is a child because the kernel spares process 1 the default
 // action of every signal.
 package main
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"strings"
 	"syscall"
@@ -16,11 +18,12 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// The protocol shared with scripts/exec-vm.
+// The protocol shared with scripts/vm.sh.
 const (
-	// argvFile holds the program's path and arguments, each ended by a NUL.
-	// The kernel's command line would neither fit nor preserve them.
-	argvFile = "/argv"
+	// argvFile holds the path and arguments of the job with that number, each
+	// ended by a NUL. The kernel's command line would neither fit nor preserve
+	// them.
+	argvFile = "/jobs/%d/argv"
 
 	beginMarker = "@@vminit begin@@"
 	exitMarker  = "@@vminit exit@@"
@@ -31,10 +34,8 @@ func main() {
 		fmt.Fprintln(os.Stderr, "vminit: not process 1; use scripts/exec-vm")
 		os.Exit(2)
 	}
-	if status, err := run(); err != nil {
+	if err := runJobs(); err != nil {
 		fmt.Println("vminit:", err)
-	} else {
-		fmt.Printf("%s%d\n", exitMarker, status)
 	}
 	// This is tcdrain: a restart would discard what the console has queued.
 	unix.IoctlSetInt(unix.Stdout, unix.TCSBRK, 1)
@@ -42,26 +43,37 @@ func main() {
 	unix.Reboot(unix.LINUX_REBOOT_CMD_RESTART)
 }
 
-// run returns the program's status as a shell would report it.
-func run() (int, error) {
+func runJobs() error {
 	if err := mountAll(); err != nil {
-		return 0, err
+		return err
 	}
 	if err := rawConsole(); err != nil {
-		return 0, fmt.Errorf("console: %w", err)
+		return fmt.Errorf("console: %w", err)
 	}
-	data, err := os.ReadFile(argvFile)
-	if err != nil {
-		return 0, err
+	for job := 0; ; job++ {
+		data, err := os.ReadFile(fmt.Sprintf(argvFile, job))
+		if job > 0 && errors.Is(err, fs.ErrNotExist) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+		fmt.Println(beginMarker)
+		status, err := run(strings.Split(strings.TrimSuffix(string(data), "\x00"), "\x00"))
+		if err != nil {
+			return err
+		}
+		fmt.Printf("%s%d\n", exitMarker, status)
 	}
-	argv := strings.Split(strings.TrimSuffix(string(data), "\x00"), "\x00")
+}
+
+// run returns the program's status as a shell would report it.
+func run(argv []string) (int, error) {
 	null, err := os.Open(os.DevNull)
 	if err != nil {
 		return 0, err
 	}
 	defer null.Close()
 
-	fmt.Println(beginMarker)
 	// Process 1 starts with nothing blocked or ignored, and exec resets the
 	// Go runtime's handlers, so the program's signal state is pristine.
 	pid, err := syscall.ForkExec(argv[0], argv, &syscall.ProcAttr{
