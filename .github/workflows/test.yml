@@ -12,13 +12,29 @@ env:
   CGO_ENABLED: "0"
 
 jobs:
+  check:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 40
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+          # make api needs the commit of the release.
+          fetch-depth: 0
+      - uses: actions/setup-go@v6
+        with:
+          go-version: 1.26.x
+      - run: make --keep-going cross lint api
+        env:
+          CGO_ENABLED: "1"
+
   native:
     strategy:
       fail-fast: false
       matrix:
         os: [ubuntu-24.04, ubuntu-24.04-arm, macos-latest, windows-latest]
     runs-on: ${{ matrix.os }}
-    timeout-minutes: 20
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v5
         with:
@@ -28,37 +44,64 @@ jobs:
           go-version: 1.26.x
       - if: runner.os != 'Windows'
         run: make test
+      - if: runner.os == 'Linux'
+        run: make --keep-going test-race test-modes
       - if: runner.os == 'Windows'
         run: go test -count=1 ./...
 
-  # The BSDs' packaged Go may be older than go.mod asks for. GOTOOLCHAIN=auto
-  # lets it fetch the one that is. The Makefile needs GNU make.
-  freebsd:
+  # The tests are built on the host, so that an old release needs no package.
+  bsd:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { goos: freebsd, release: "13.5" }
+          - { goos: freebsd, release: "14.4" }
+          - { goos: freebsd, release: "15.1" }
+          - { goos: openbsd, release: "7.7" }
+          - { goos: openbsd, release: "7.8" }
+          - { goos: openbsd, release: "7.9" }
     runs-on: ubuntu-24.04
     timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-go@v6
+        with:
+          go-version: 1.26.x
+      - run: go test -c -o built/ ./...
+        env:
+          GOOS: ${{ matrix.goos }}
+      - if: matrix.goos == 'freebsd'
+        uses: vmactions/freebsd-vm@v1
+        with:
+          release: ${{ matrix.release }}
+          copyback: false
+          run: sh .github/run-built built
+      - if: matrix.goos == 'openbsd'
+        uses: vmactions/openbsd-vm@v1
+        with:
+          release: ${{ matrix.release }}
+          copyback: false
+          run: sh .github/run-built built
+
+  # The packaged Go may be older than go.mod asks for. GOTOOLCHAIN=auto lets it
+  # fetch the one that is.
+  freebsd-cgo:
+    strategy:
+      fail-fast: false
+      matrix:
+        release: ["14.4", "15.1"]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 45
     steps:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
       - uses: vmactions/freebsd-vm@v1
         with:
-          envs: CGO_ENABLED
-          usesh: true
+          release: ${{ matrix.release }}
           copyback: false
-          prepare: pkg install -y go gmake
-          run: GOTOOLCHAIN=auto gmake test
-
-  openbsd:
-    runs-on: ubuntu-24.04
-    timeout-minutes: 30
-    steps:
-      - uses: actions/checkout@v5
-        with:
-          persist-credentials: false
-      - uses: vmactions/openbsd-vm@v1
-        with:
-          envs: CGO_ENABLED
-          usesh: true
-          copyback: false
-          prepare: pkg_add go gmake
-          run: GOTOOLCHAIN=auto gmake test
+          prepare: pkg install -y bash go gmake
+          run: GOTOOLCHAIN=auto GOFLAGS=-buildvcs=false gmake --keep-going test test-race test-modes
