@@ -167,6 +167,7 @@ var badTexts = map[string]string{
 	"1 - 3": "two readings", "- 1 - 3": "two readings", "HUP-TERM": "two readings", "SIGINT -SIGTERM": "two readings",
 	"RTMIN-RTMAX": "two readings", "RTMIN+1-3": "two readings", "SIGRTMIN+1-SIGRTMIN+3": "two readings",
 	"1..15, -9": `"-9" has two readings`, "-1..3": "two readings",
+	"kill -TERM": "a command", "kill -s TERM": "a command",
 
 	"0000000000000004": `"0000000000000004" looks like a hexadecimal mask`, "INT, 0000000000000015": "procfs",
 	"00000000000000000000000000000004": "procfs", "fffffffe7ffbfeff": "procfs", "0x0000000000004002": "procfs",

@@ -106,11 +106,16 @@ func checkNumber(text string) error {
 }
 
 func wrongType(value any) error {
-	if value == nil {
+	switch value.(type) {
+	case nil:
 		return unknown("null")
+	case map[string]any, map[any]any:
+		return notAMap(strings.TrimPrefix(fmt.Sprint(value), "map"))
 	}
 	return unknown(fmt.Sprint(value))
 }
+
+func notAMap(text string) error { return badWord(text, "is a map, not a signal name or number") }
 
 // nextFails adds to err the place of the entry that would come next.
 func (f Field) nextFails(err error) error {

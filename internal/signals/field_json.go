@@ -40,9 +40,12 @@ func cutJSONEntry(s string) (text, rest string, err error) {
 	if strings.HasPrefix(s, `"`) {
 		return cutJSONString(s)
 	}
-	if strings.HasPrefix(s, "[") || strings.HasPrefix(s, "{") {
-		// Up to the first closing bracket is enough to recognise it by.
-		return "", "", unknown(s[:strings.IndexAny(s, "]}")+1])
+	// Up to its first closing bracket is enough to recognise an entry by.
+	if strings.HasPrefix(s, "{") {
+		return "", "", notAMap(s[:strings.IndexByte(s, '}')+1])
+	}
+	if strings.HasPrefix(s, "[") {
+		return "", "", unknown(s[:strings.IndexByte(s, ']')+1])
 	}
 	end := strings.IndexAny(s, ",]"+jsonSpace)
 	if end < 0 {

@@ -149,6 +149,9 @@ func (w word) signal() (syscall.Signal, error) {
 	name, dashed := strings.CutPrefix(w.text, "-")
 	if dashed && w.after != "" {
 		before, alsoDashed := strings.CutPrefix(w.after, "-")
+		if w.after == "kill" {
+			return 0, badWord(w.after+" "+w.text, "has two readings: a command, or a list with SIGKILL; give the signals alone, with commas")
+		}
 		if !alsoDashed {
 			return 0, dashBetween(w.after + " " + w.text)
 		}
