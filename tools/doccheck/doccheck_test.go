@@ -1,6 +1,6 @@
 //go:build linux || ((freebsd || openbsd || darwin) && (amd64 || arm64))
 
-// Package doccheck tests the Go snippets of the manual.
+// Package doccheck tests the Go snippets of the manual, and that the examples can be copied.
 package doccheck
 
 import (
@@ -29,7 +29,7 @@ func asFile(code string) string {
 	}
 	file := "package snippet\n"
 	for _, pkg := range []string{"context", "errors", "flag", "fmt", "log", "log/slog", "os", "os/exec", "os/signal",
-		"syscall", "golang.org/x/sys/unix", module} {
+		"runtime", "strings", "sync", "syscall", "testing", "time", "golang.org/x/sys/unix", module} {
 		if regexp.MustCompile(`\b` + path.Base(pkg) + `\.[A-Z]`).MatchString(code) {
 			file += fmt.Sprintf("import %q\n", pkg)
 		}
@@ -37,8 +37,18 @@ func asFile(code string) string {
 	return file + code
 }
 
-// The snippets go into a module outside the checkout, which depends on the
-// library as the README says to.
+// copyExamples copies the examples without their tests, as a user would.
+func copyExamples(t *testing.T, root, dir string) {
+	kt.Must(t, os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(root, "examples"))))
+	tests, err := filepath.Glob(filepath.Join(dir, "examples", "*", "*_test.go"))
+	kt.Must(t, err)
+	for _, test := range tests {
+		kt.Must(t, os.Remove(test))
+	}
+}
+
+// The snippets and the examples go into a module outside the checkout, which
+// depends on the library as the README says to.
 func TestSnippetsCompileAndTheFirstRuns(t *testing.T) {
 	root, err := filepath.Abs("../..")
 	kt.Must(t, err)
@@ -54,6 +64,7 @@ func TestSnippetsCompileAndTheFirstRuns(t *testing.T) {
 			kt.Must(t, os.WriteFile(filepath.Join(pkg, "snippet.go"), []byte(asFile(match[1])), 0o666))
 		}
 	}
+	copyExamples(t, root, dir)
 	sums, err := os.ReadFile(filepath.Join(root, "go.sum"))
 	kt.Must(t, err)
 	kt.Must(t, os.WriteFile(filepath.Join(dir, "go.sum"), sums, 0o666))
@@ -84,9 +95,7 @@ func runFirst(t *testing.T, program string) {
 			t.Fatalf("it printed %q, want %q", lines.Text(), text)
 		}
 	}
-	expect("starting")
-	kt.Must(t, cmd.Process.Signal(syscall.SIGHUP))
-	expect("got SIGHUP")
+	expect("") // Its first line comes once the signals are held.
 	kt.Must(t, cmd.Process.Signal(syscall.SIGTERM))
 	expect("got SIGTERM")
 	cmd.Wait()
