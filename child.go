@@ -3,6 +3,7 @@ package sigmask
 import (
 	"fmt"
 	"os/exec"
+	"runtime"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/child"
@@ -27,7 +28,12 @@ type Child struct {
 // setns or unshare. The exception is SysProcAttr.Ptrace on Linux, where the
 // calling thread forks, as the tracer must.
 //
-// Calls take turns. A child that plain [os/exec] starts at the same moment may
+// That thread's goroutine starts with the first call, and never ends. To have
+// go.uber.org/goleak overlook it, pass
+//
+//	goleak.IgnoreTopFunction("github.com/go-sigmask/sigmask.forkChildren")
+//
+// Only one call forks at a time. A child that plain [os/exec] starts at the same moment may
 // also get the defaults of c.Default.
 func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
@@ -35,3 +41,13 @@ func Start(cmd *exec.Cmd, c Child) error {
 	}
 	return opError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable()))
 }
+
+// forkChildren keeps its name, which users' leak checks rely on.
+func forkChildren(jobs <-chan func()) {
+	runtime.LockOSThread()
+	for job := range jobs {
+		job()
+	}
+}
+
+func init() { child.ForkChildren = forkChildren }

@@ -3,6 +3,7 @@ package sigmask
 import (
 	"context"
 	"fmt"
+	"sync"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/hold"
@@ -13,6 +14,9 @@ import (
 type Held struct {
 	set  SigSet
 	hold hold.Hold
+
+	makeChannel sync.Once
+	channel     <-chan Info
 }
 
 // Hold keeps the signals of set pending for the whole process, as blocking them
@@ -26,14 +30,16 @@ type Held struct {
 // Holds may overlap. A signal is held until the last hold on it is released,
 // and exactly one waiter gets it. The package comment tells how holds meet
 // [os/signal].
-func Hold(set SigSet) (*Held, error) {
+func Hold(set SigSet) (*Held, error) { return begin("Hold", set) }
+
+func begin(op string, set SigSet) (*Held, error) {
 	set = SigSet{set.bits.Minus(signals.Unblockable())}
 	if refused := set.Minus(Safe()); refused.Len() > 0 {
-		return nil, opError("Hold", fmt.Errorf("the Go runtime or the C library needs %s (see Safe): %w", refused, syscall.EINVAL))
+		return nil, opError(op, fmt.Errorf("the Go runtime or the C library needs %s (see Safe): %w", refused, syscall.EINVAL))
 	}
 	h := &Held{set: set}
 	if err := h.hold.Begin(set.bits); err != nil {
-		return nil, setError("Hold", set, err)
+		return nil, setError(op, set, err)
 	}
 	return h, nil
 }
@@ -49,14 +55,38 @@ func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 //
 // A standard signal is pending at most once, with its first sender. Realtime
 // signals queue, each in order, up to the kernel's limit; two that reach threads
-// which have not had that signal yet may swap. Different signals take turns, so
-// a storm of one does not delay another.
+// which have not had that signal yet may swap, unless the process was started with
+// it blocked (see [Exec]). The lowest realtime signal comes first, except that one
+// which has been passed over 1,024 times in a row gets a turn. Other signals come in
+// rotation, so a storm of one does not delay another.
 func (h *Held) Wait(ctx context.Context) (Info, error) {
 	info, err := h.hold.Wait(ctx)
 	if err != nil {
 		return noInfo, setError("Wait", h.set, err)
 	}
 	return newInfo(info), nil
+}
+
+// TryWait takes one pending signal of the hold, as sigtimedwait does with a timeout
+// of zero. It never waits for a signal to be sent, and it sees one whose kill has
+// returned. It reports false if there is none, or if the hold has been released.
+func (h *Held) TryWait() (Info, bool) {
+	info, ok := h.hold.TryWait()
+	return newInfo(info), ok
+}
+
+// C returns a channel on which the hold's signals come, for select. It is always the
+// same one, and [Held.Release] closes it.
+//
+// A signal counts as taken only once it has been received. Until then [Held.Pending]
+// shows it, [Held.Wait] and [Held.TryWait] can have it, and Release hands it on: a
+// SIGTERM that nobody read still ends the process.
+//
+// The channel has no buffer, and a goroutine sends on it. So a select with a default
+// case can miss a signal that is pending: poll with TryWait.
+func (h *Held) C() <-chan Info {
+	h.makeChannel.Do(func() { h.channel = hold.Channel(&h.hold, newInfo) })
+	return h.channel
 }
 
 // Release ends the hold. What is pending and under no other hold goes to

@@ -455,7 +455,7 @@ func TestImportingCostsNothing(t *testing.T) {
 		kt.Hold(t, term)
 		want := 4
 		if linux {
-			want = 5
+			want = 7
 		}
 		kt.Equal(t, "descriptors that the first hold opens", kt.Descriptors()-before, want)
 	})

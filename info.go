@@ -21,13 +21,19 @@ type Info struct {
 	PID, UID int // of the sender or the child; -1 where the kernel does not say
 	Value    int // sent with [Queue], or given to a POSIX timer
 	Status   int // of SIGCHLD: the exit status or the signal, as Code tells
+
+	// Overrun counts the expirations of a POSIX timer beyond this one, and is
+	// otherwise 0. On a realtime signal, 1 + Overrun accounts for every tick. A held
+	// standard signal loses the ticks that come while it is pending, as each merges
+	// with it and is not counted.
+	Overrun int
 }
 
 // noInfo goes with an error.
 var noInfo = Info{PID: -1, UID: -1}
 
 func newInfo(i siginfo.Info) Info {
-	return Info{i.Signal, Origin(i.Origin), int(i.Code), int(i.PID), int(i.UID), int(i.Value), int(i.Status)}
+	return Info{i.Signal, Origin(i.Origin), int(i.Code), int(i.PID), int(i.UID), int(i.Value), int(i.Status), int(i.Overrun)}
 }
 
 // String returns the signal and what is known of it, such as
@@ -55,6 +61,7 @@ func (i Info) details() []slog.Attr {
 	add("pid", i.PID, i.PID > 0)
 	add("uid", i.UID, i.UID != -1 && i.Origin != OriginUnknown)
 	add("value", i.Value, i.Origin == OriginQueue || i.Value != 0)
+	add("overrun", i.Overrun, i.Overrun != 0)
 	add("code", i.Code, i.Origin == OriginChild)
 	add("status", i.Status, i.Origin == OriginChild)
 	return attrs

@@ -1,8 +1,17 @@
 package sigmask
 
 import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
+
+// sigprocmask is libSystem's pthread_sigmask, which returns the error number. The
+// function that macOS calls sigprocmask would change every thread.
+func sigprocmask(how kernel.How, set, old *kernel.Sigset) syscall.Errno {
+	return syscall.Errno(kernel.CallLibc(kernel.PthreadSigmask(), how, set, old))
+}
 
 // Native is the system's sigset_t. On macOS that is one 32-bit word, and the
 // mask call is libSystem's pthread_sigmask.

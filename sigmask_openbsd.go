@@ -1,10 +1,19 @@
 package sigmask
 
 import (
+	"syscall"
+
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
+
+// sigprocmask is pthread_sigmask, since OpenBSD takes system calls only from its C
+// library. That function returns the error number.
+func sigprocmask(how kernel.How, set, old *kernel.Sigset) syscall.Errno {
+	return syscall.Errno(kernel.CallLibc(kernel.PthreadSigmask(), how, set, old))
+}
 
 // Native is the system's sigset_t. On OpenBSD that is one 32-bit word, and the
 // mask call is the C library's pthread_sigmask.

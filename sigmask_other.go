@@ -1,7 +1,13 @@
-//go:build !linux && !freebsd && !openbsd && !darwin
+//go:build !linux && !freebsd && !openbsd && !darwin && !windows
 
 package sigmask
 
-// There is no Native here. Windows has no sigset_t, and the library keeps each
-// thread's mask itself. On the remaining systems sets work, and every call that
-// needs the kernel returns an error that matches errors.ErrUnsupported.
+import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
+)
+
+// sigprocmask is unsupported here, like every call that needs the kernel. Sets and
+// their text work, and there is no Native.
+func sigprocmask(kernel.How, *kernel.Sigset, *kernel.Sigset) syscall.Errno { return syscall.ENOSYS }

@@ -8,7 +8,7 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
@@ -28,25 +28,66 @@ func Do(set SigSet, f func() error) error {
 		return setError("Do", set, fmt.Errorf("the function is nil: %w", syscall.EINVAL))
 	}
 	runtime.LockOSThread()
-	var found signals.Set
-	if err := catch.Sigprocmask(kernel.Block, set.maskable(), &found); err != nil {
+	found, err := changeMask(kernel.Block, set.maskable())
+	if err != nil {
 		runtime.UnlockOSThread()
 		return setError("Do", set, err)
 	}
 	scope, returned := thread.Enter(found), false
 	defer func() {
 		if !returned {
-			thread.Restored(catch.Sigprocmask(kernel.SetMask, scope.Leave(found), nil))
+			thread.Restored(restoreMask(scope.Leave(found)))
 		}
 	}()
-	err := f()
+	err = f()
 	returned = true
 	// Repeated here because a return through the deferred function is slow
 	// after a system call.
-	if restoreErr := thread.Restored(catch.Sigprocmask(kernel.SetMask, scope.Leave(found), nil)); restoreErr != nil {
+	if restoreErr := thread.Restored(restoreMask(scope.Leave(found))); restoreErr != nil {
 		return errors.Join(err, setError("Do", set, restoreErr))
 	}
 	return err
+}
+
+// changeMask changes this thread's mask, and returns the previous one. That is one
+// system call, unless a hold has blocked signals of its own on some thread: those are
+// not the program's to see or to clear, and package masks keeps them apart.
+func changeMask(how kernel.How, set signals.Set) (old signals.Set, err error) {
+	epoch, plain := masks.Begin()
+	if !plain || how != kernel.Block && masks.ReadFirst() {
+		return masks.Sigprocmask(how, set)
+	}
+	in, out := kernel.ToSigset(set), kernel.Sigset{}
+	if errno := sigprocmask(how, &in, &out); errno != 0 {
+		return old, errno
+	}
+	old = signals.Join(out[:])
+	if !epoch.Lasts() {
+		return epoch.Redo(how, set, old)
+	}
+	masks.Saw(old.Union(set))
+	return old, nil
+}
+
+// restoreMask is changeMask for putting back a mask that it returned.
+func restoreMask(mask signals.Set) error {
+	in := kernel.ToSigset(mask)
+	if epoch, plain := masks.Begin(); plain && sigprocmask(kernel.SetMask, &in, nil) == 0 && epoch.Lasts() {
+		return nil
+	}
+	_, err := masks.Sigprocmask(kernel.SetMask, mask)
+	return err
+}
+
+// The internal packages make the same call.
+func init() {
+	kernel.Sigprocmask = func(how kernel.How, set signals.Set) (signals.Set, error) {
+		in, out := kernel.ToSigset(set), kernel.Sigset{}
+		if errno := sigprocmask(how, &in, &out); errno != 0 {
+			return signals.Set{}, errno
+		}
+		return signals.Join(out[:]), nil
+	}
 }
 
 // maskable leaves out what no mask may have.
@@ -59,23 +100,31 @@ func (s SigSet) maskable() signals.Set {
 // It belongs to that goroutine. Called from another, every method but
 // [Thread.Kill] changes nothing and returns an error that matches
 // [syscall.EPERM]; after [Thread.Unpin] the error matches [syscall.ESRCH].
+//
+// The check goes by the thread's id. So drop a Thread whose goroutine has ended
+// without Unpin: if the kernel gives that id to a new thread, a call from that one
+// passes the check and changes its mask. Only Kill is proof against that.
 type Thread struct{ pin thread.Pin }
 
 // Pin locks the calling goroutine to its thread until [Thread.Unpin]. Pins nest
 // with each other and with [Do]. A goroutine that ends without Unpin takes its
 // thread with it, so no other goroutine meets the mask.
 func Pin() (*Thread, error) {
-	t := new(Thread)
-	if err := t.pin.Begin(); err != nil {
+	runtime.LockOSThread()
+	found, err := changeMask(kernel.Block, signals.Set{})
+	if err != nil {
+		runtime.UnlockOSThread()
 		return nil, opError("Pin", err)
 	}
+	t := new(Thread)
+	t.pin.Begin(found)
 	return t, nil
 }
 
 // Unpin puts back the exact mask that [Pin] found, and unlocks the goroutine. If
 // the mask cannot be put back, the goroutine stays locked. A second Unpin does
 // nothing.
-func (t *Thread) Unpin() error { return opError("Unpin", t.pin.End()) }
+func (t *Thread) Unpin() error { return opError("Unpin", t.pin.End(restoreMask)) }
 
 // How says what [Thread.Sigprocmask] does with its set. The values are the same
 // on every system.
@@ -127,7 +176,7 @@ func (t *Thread) Mask() (SigSet, error) { return t.change("Mask", Block, SigSet{
 
 func (t *Thread) change(op string, how How, set SigSet) (old SigSet, err error) {
 	if err = t.pin.Check(); err == nil {
-		err = catch.Sigprocmask(kernel.How(how), set.maskable(), &old.bits)
+		old.bits, err = changeMask(kernel.How(how), set.maskable())
 	}
 	if err != nil {
 		return SigSet{}, setError(op, set, err)

@@ -1,4 +1,10 @@
-// Package child starts a child with a chosen mask and actions. os/exec runs no
-// code of ours between fork and exec, so both are set up for the child to
-// inherit: the mask from the forking thread, the actions from the process.
+// Package child starts a program with a chosen mask and actions, in a child or in
+// place of this one. Go runs no code of ours between fork and exec, so both are set up
+// to be inherited: the mask from the calling thread, the actions from the process.
+//
+// Invariants:
+//
+//   - An action is borrowed only under [kernel.ActionMu], and is back on return.
+//   - The thread that forks a child outlives it, unless the child is traced or is
+//     started inside a testing/synctest bubble.
 package child

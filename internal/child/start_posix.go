@@ -7,28 +7,13 @@ import (
 	"fmt"
 	"os/exec"
 	"runtime"
-	"sync"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/hold"
-	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
-
-// forker returns the way to a thread that does nothing but start children. It
-// lives as long as the process, because Linux sends Pdeathsig when the forking
-// thread ends. No signal is aimed at it, so its mask can change without loss.
-var forker = sync.OnceValue(func() chan<- func() {
-	jobs := make(chan func())
-	go func() {
-		runtime.LockOSThread()
-		for job := range jobs {
-			job()
-		}
-	}()
-	return jobs
-})
 
 // Start is cmd.Start with blocked as the child's mask, and the default action
 // for the signals of defaults.
@@ -46,9 +31,7 @@ func Start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
 		}
 		err = start(cmd, blocked, defaults)
 	} else {
-		result := make(chan error)
-		forker() <- func() { result <- start(cmd, blocked, defaults) }
-		err = <-result
+		onForkingThread(func() { err = start(cmd, blocked, defaults) })
 	}
 	// Putting SIG_IGN back discards what is pending, even where it is blocked.
 	if !before.Meets(defaults) {
@@ -75,19 +58,15 @@ func start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
 		defer kernel.ActionMu.Unlock()
 	}
 	// exec keeps SIG_IGN but resets a handler, even one that does nothing.
-	for sig := range defaults.All() {
-		if kernel.Handler(sig) == kernel.Ignore {
-			var loan kernel.Loan
-			if err := loan.Take(sig, kernel.Nothing()); err != nil {
-				return err
-			}
-			defer loan.Return(sig)
-		}
+	var loans kernel.Loans
+	defer loans.Return()
+	if err := loans.Take(kernel.Ignored(defaults), kernel.Nothing()); err != nil {
+		return err
 	}
 
 	var startErr error
 	started := false
-	added, err := catch.WithExactMask(blocked, func() { startErr, started = cmd.Start(), true })
+	added, err := hold.WithExactMask(blocked, func() { startErr, started = cmd.Start(), true })
 	if startErr != nil {
 		return errors.Join(startErr, err)
 	}
@@ -106,16 +85,12 @@ func start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
 // be the first to take it.
 func holdInherited(blocked signals.Set) (*hold.Hold, error) {
 	var h hold.Hold
-	var mask signals.Set
-	if err := catch.Sigprocmask(kernel.Block, signals.Set{}, &mask); err != nil {
+	mask, err := masks.Own()
+	if err != nil {
 		return nil, err
 	}
 	set := mask.Minus(blocked).Intersect(signals.Safe())
-	for sig := range set.All() {
-		if kernel.Handler(sig) == kernel.Ignore { // as the child must find it
-			set = set.Less(sig)
-		}
-	}
+	set = set.Minus(kernel.Ignored(set)) // as the child must find them
 	if set.Empty() {
 		return &h, nil
 	}

@@ -1,40 +1,74 @@
-// Package hold keeps the books of process-wide holds: which signals are held,
-// which are pending, and who waits for them. A backend per system supplies the
-// signals, with these functions:
-//
-//	lockActions, unlockActions  around begin and end
-//	begin(set)                  start catching
-//	end(set)                    stop, and hand on what is pending
-//	collect()                   move what was caught into pending
-//	fetch(set)                  move what waits in the kernel into pending
 package hold
 
 import (
-	"context"
 	"io/fs"
-	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
+	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/catch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-var (
-	mu      sync.Mutex
+// process is the state of all holds.
+var process = state{knock: make(chan struct{}, 1), offerNow: make(chan struct{}, 1)}
+
+type state struct {
+	// The offerer keeps mu while it waits for a receiver, and gives it up to
+	// contenders, who knock.
+	mu         sync.Mutex
+	contenders atomic.Int32
+	knock      chan struct{}
+
+	holds   int
 	holders [signals.Cap + 1]int
 	held    signals.Set
 	pending queue
-	awaited []*Hold // the holds that have waiters
-)
+	source
+
+	awaited  []*Hold // those with parked waiters
+	channels []*Hold // those with a channel
+
+	reader, offerer goroutine
+	offerNow        chan struct{}
+}
+
+func (s *state) lock() {
+	if !s.mu.TryLock() {
+		s.contenders.Add(1)
+		notify(s.knock)
+		s.mu.Lock()
+		s.contenders.Add(-1)
+	}
+}
+
+// unlock first serves the other takers. A signal that the caller has moved from the
+// kernel to the queue is no news to the reader.
+func (s *state) unlock() {
+	s.serveWaiters(signals.Set{})
+	if slices.ContainsFunc(s.channels, s.hasPending) {
+		notify(s.offerNow)
+	}
+	s.mu.Unlock()
+}
+
+func (s *state) hasPending(h *Hold) bool { return s.pending.signals.Meets(h.set) }
+
+func notify(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
 
 // A Hold is one claim on a set of signals. The zero value is released.
 type Hold struct {
 	set     signals.Set
 	active  bool
 	waiters waiters
+	channel channel
 }
 
 type releasedError struct{}
@@ -44,173 +78,113 @@ func (releasedError) Is(target error) bool { return target == fs.ErrClosed }
 
 // Begin holds set. It must be called once, on a zero Hold.
 func (h *Hold) Begin(set signals.Set) error {
-	lockActions()
-	defer unlockActions()
-	mu.Lock()
-	defer mu.Unlock()
-	if err := begin(set); err != nil {
-		end(set.Minus(held))
+	s := &process
+	kernel.ActionMu.Lock()
+	defer kernel.ActionMu.Unlock()
+	s.lock()
+	defer s.unlock()
+	if err := s.begin(set); err != nil {
+		s.end(s.held.Minus(s.claimed()))
 		return err
 	}
 	for sig := range set.All() {
-		holders[sig]++
+		s.holders[sig]++
 	}
-	held = held.Union(set)
+	s.holds++
 	h.set, h.active = set, true
+	if needsReader(set) {
+		s.reader.start(s.read)
+	}
 	return nil
+}
+
+// claimed returns the signals that some hold has.
+func (s *state) claimed() (set signals.Set) {
+	for sig := range s.held.All() {
+		if s.holders[sig] > 0 {
+			set = set.With(sig)
+		}
+	}
+	return set
 }
 
 // Release ends the hold.
 func (h *Hold) Release() error {
-	lockActions()
-	defer unlockActions()
-	mu.Lock()
-	defer mu.Unlock()
+	s := &process
+	kernel.ActionMu.Lock()
+	defer kernel.ActionMu.Unlock()
+	s.lock()
 	if !h.active {
+		s.unlock()
 		return nil
 	}
 	h.active = false
 	for h.waiters.first != nil {
-		h.finish(h.waiters.first, siginfo.Bare(0), releasedError{})
+		s.finish(h, h.waiters.first, siginfo.Bare(0), releasedError{})
 	}
-	var last signals.Set
+	s.closeChannel(h)
 	for sig := range h.set.All() {
-		if holders[sig]--; holders[sig] == 0 {
-			last = last.With(sig)
-		}
+		s.holders[sig]--
 	}
-	err := end(last)
-	held = held.Minus(last)
+	err := s.end(s.held.Minus(s.claimed()))
+	if s.holds--; s.holds == 0 {
+		// No hold can begin, and start them anew, until ActionMu is free.
+		defer s.reader.stop(s.wake)()
+		defer s.offerer.stop(func() { notify(s.offerNow) })()
+	}
+	s.unlock()
 	return err
 }
 
 // Pending returns the signals of the hold that have arrived.
 func (h *Hold) Pending() signals.Set {
-	mu.Lock()
-	defer mu.Unlock()
+	s := &process
+	s.lock()
+	defer s.unlock()
 	if !h.active {
 		return signals.Set{}
 	}
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	left := gather(h.set, catch.SettleNews)
-	handOut()
-	return left.Union(pending.signals).Intersect(h.set)
+	left := s.gather(h.set)
+	s.serveWaiters(signals.Set{})
+	return left.Union(s.pending.signals).Intersect(h.set)
 }
 
-// gather brings in the signals of set that were sent a moment ago, and would
-// otherwise wait for the thread that the kernel has woken for them. It leaves in
-// the kernel, and returns, those that the program blocks on this locked thread:
-// they may be meant for it alone.
-func gather(set signals.Set, settle func(signals.Set)) (left signals.Set) {
-	var blocked signals.Set
-	catch.Sigprocmask(kernel.Block, signals.Set{}, &blocked)
-	if blocked = blocked.Intersect(set); !blocked.Empty() {
-		left, _ = kernel.Sigpending()
-	}
-	collect()
-	refill(set.Minus(blocked))
-	if missing := set.Minus(pending.signals); !missing.Empty() {
-		settle(missing)
-	}
-	collect()
-	return left.Intersect(blocked)
-}
-
-// refill takes from the kernel some of each signal of set, but leaves there,
-// under the kernel's limit, the realtime signals that have a line already.
-func refill(set signals.Set) {
-	for more := true; more; {
-		before := pending.signals
-		more = fetch(set.Minus(before.Intersect(signals.Realtime()))) && pending.signals != before
-	}
-}
-
-// Wait takes one signal.
-func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
-	if err := ctx.Err(); err != nil {
-		return siginfo.Bare(0), err
-	}
-	mu.Lock()
+// TryWait takes one signal, if one has been sent.
+func (h *Hold) TryWait() (siginfo.Info, bool) {
+	s := &process
+	s.lock()
+	defer s.unlock()
 	if !h.active {
-		mu.Unlock()
-		return siginfo.Bare(0), releasedError{}
+		return siginfo.Bare(0), false
 	}
-	if info, ok := next(h.set); ok {
-		handOut()
-		mu.Unlock()
-		return info, nil
+	if info, ok := s.take(h.set); ok {
+		return info, true
 	}
-	if h.waiters.first == nil {
-		awaited = append(awaited, h)
-	}
-	w := h.waiters.add()
-	mu.Unlock()
-
-	select {
-	case <-w.done:
-	case <-ctx.Done():
-		// A signal that was handed over meanwhile is returned, not dropped.
-		mu.Lock()
-		if len(w.done) == 0 {
-			h.finish(w, siginfo.Bare(0), ctx.Err())
-		}
-		mu.Unlock()
-		<-w.done
-	}
-	return w.info, w.err
+	s.gather(h.set)
+	return s.take(h.set)
 }
 
-// finish ends the wait of w.
-func (h *Hold) finish(w *waiter, info siginfo.Info, err error) {
-	if h.waiters.remove(w); h.waiters.first == nil {
-		i := slices.Index(awaited, h)
-		awaited = slices.Delete(awaited, i, i+1)
-	}
-	w.info, w.err = info, err
-	w.done <- struct{}{}
+// PutBack makes a signal that Wait returned the next of its number again.
+func (h *Hold) PutBack(info siginfo.Info) {
+	process.lock()
+	defer process.unlock()
+	process.pending.addFirst(info)
 }
 
-// next takes a pending signal of set, if there is one.
-func next(set signals.Set) (siginfo.Info, bool) {
-	collect()
-	// The kernel is asked before a standard signal is given out, too, so that
-	// an instance still on its way merges with this one.
-	if !signals.Realtime().Has(pending.peek(set)) {
-		refill(set)
+// take removes the next signal of set from the queue.
+func (s *state) take(set signals.Set) (siginfo.Info, bool) {
+	info, ok := s.next(set)
+	if ok {
+		s.remove(info.Signal, set)
 	}
-	return pending.take(set)
+	return info, ok
 }
 
-// dispatch hands pending signals to waiters. The backend calls it on news.
-func dispatch() {
-	mu.Lock()
-	defer mu.Unlock()
-	collect()
-	var none signals.Set
-	for i := 0; i < len(awaited); {
-		h := awaited[i]
-		if !h.set.Minus(none).Empty() {
-			if info, ok := next(h.set); ok {
-				h.finish(h.waiters.first, info, nil)
-				continue
-			}
-			none = none.Union(h.set)
-		}
-		i++
-	}
-	handOut()
-}
-
-// handOut gives parked waiters what is pending already. Whoever has fetched from
-// the kernel must call it: a signal taken from there makes no more news.
-func handOut() {
-	for i := 0; i < len(awaited) && !pending.signals.Empty(); {
-		h := awaited[i]
-		if info, ok := pending.take(h.set); ok {
-			h.finish(h.waiters.first, info, nil)
-		} else {
-			i++
-		}
+// remove refills an emptied line for the sake of channels. What waits in the kernel
+// has been news once, and is not again.
+func (s *state) remove(sig syscall.Signal, set signals.Set) {
+	s.pending.remove(sig, set)
+	if len(s.channels) > 0 && signals.Realtime().Minus(s.pending.signals).Has(sig) {
+		s.next(signals.One(sig))
 	}
 }

@@ -1,72 +1,116 @@
 package hold
 
 import (
-	"slices"
 	"syscall"
 
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// queue is the pending signals. Each signal has its own line, and the signals
-// take turns, so that a storm of one cannot keep another waiting.
+// queue is the pending signals, with a line for each. Standard signals take turns
+// with each other and with the realtime ones as a whole, so a storm of one cannot
+// keep another waiting. Among realtime signals the lowest goes first.
 type queue struct {
 	signals signals.Set
-	turns   []syscall.Signal
 	lines   [signals.Cap + 1]line
+
+	// Turns are numbered, and the lowest is next.
+	lastTurn, realtimeTurn uint64
 }
 
 type line struct {
-	items []siginfo.Info
-	first int
+	items  []siginfo.Info
+	first  int
+	turn   uint64 // of a standard signal
+	passed int    // how often in a row a lower realtime signal has gone first
 }
+
+// maxPassed is how often a realtime signal is passed over before it gets a turn.
+const maxPassed = 1024
 
 // add queues a realtime signal, and merges any other with its pending instance.
 func (q *queue) add(info siginfo.Info) {
-	sig := info.Signal
-	if !q.signals.Has(sig) {
-		q.signals = q.signals.With(sig)
-		q.turns = append(q.turns, sig)
-	} else if !signals.Realtime().Has(sig) {
+	sig, l := info.Signal, &q.lines[info.Signal]
+	switch realtime := signals.Realtime(); {
+	case !realtime.Has(sig) && q.signals.Has(sig):
+		if masks.FromTerminal(l.items[0]) {
+			l.items[0] = info
+		}
 		return
+	case !realtime.Has(sig):
+		l.turn = q.newTurn()
+	case !q.signals.Meets(realtime):
+		q.realtimeTurn = q.newTurn()
 	}
-	q.lines[sig].items = append(q.lines[sig].items, info)
+	q.signals = q.signals.With(sig)
+	l.items = append(l.items, info)
 }
 
-// peek returns the signal that take would give, or 0.
-func (q *queue) peek(set signals.Set) syscall.Signal {
-	if i := slices.IndexFunc(q.turns, set.Has); i >= 0 {
-		return q.turns[i]
-	}
-	return 0
+func (q *queue) newTurn() uint64 {
+	q.lastTurn++
+	return q.lastTurn
 }
 
-// take removes the oldest instance of the signal of set whose turn it is.
-func (q *queue) take(set signals.Set) (siginfo.Info, bool) {
-	i := slices.IndexFunc(q.turns, set.Has)
-	if i < 0 {
-		return siginfo.Info{}, false
+// addFirst puts info ahead of its signal's other instances.
+func (q *queue) addFirst(info siginfo.Info) {
+	later := q.takeAll(signals.One(info.Signal))
+	q.add(info)
+	for _, info := range later {
+		q.add(info)
 	}
-	sig := q.turns[i]
-	q.turns = append(q.turns[:i], q.turns[i+1:]...)
-	info, more := q.lines[sig].pop()
-	if more {
-		q.turns = append(q.turns, sig)
-	} else {
+}
+
+// peek returns the oldest instance of the signal of set whose turn it is.
+func (q *queue) peek(set signals.Set) (siginfo.Info, bool) {
+	var next *line
+	set, turn := set.Intersect(q.signals), q.realtimeTurn
+	for sig := range set.Intersect(signals.Realtime()).All() {
+		if l := &q.lines[sig]; next == nil || next.passed < maxPassed && l.passed >= maxPassed {
+			next = l
+		}
+	}
+	for sig := range set.Minus(signals.Realtime()).All() {
+		if l := &q.lines[sig]; next == nil || l.turn < turn {
+			next, turn = l, l.turn
+		}
+	}
+	if next == nil {
+		return siginfo.Bare(0), false
+	}
+	return next.items[next.first], true
+}
+
+// remove takes out the instance of sig that peek returned for set.
+func (q *queue) remove(sig syscall.Signal, set signals.Set) {
+	if signals.Realtime().Has(sig) {
+		q.realtimeTurn = q.newTurn()
+		for higher := range set.Intersect(q.signals).Intersect(signals.Range(sig+1, signals.RTMax)).All() {
+			q.lines[higher].passed++
+		}
+	}
+	if !q.lines[sig].pop() {
 		q.signals = q.signals.Less(sig)
 	}
-	return info, true
 }
 
-func (l *line) pop() (info siginfo.Info, more bool) {
+// takeAll removes the signals of set, in the order in which a taker would get them.
+func (q *queue) takeAll(set signals.Set) (all []siginfo.Info) {
+	for info, ok := q.peek(set); ok; info, ok = q.peek(set) {
+		q.remove(info.Signal, set)
+		all = append(all, info)
+	}
+	return all
+}
+
+func (l *line) pop() (more bool) {
 	const keep = 256 // room that a line keeps after a flood
-	info = l.items[l.first]
-	l.first++
+	l.first, l.passed = l.first+1, 0
 	switch rest := l.items[l.first:]; {
 	case len(rest) == 0 && cap(l.items) <= keep:
 		*l = line{items: l.items[:0]}
 	case len(rest) == 0 || l.first > keep && l.first > len(rest):
 		*l = line{items: append([]siginfo.Info(nil), rest...)}
 	}
-	return info, len(l.items) > 0
+	return len(l.items) > 0
 }

@@ -1,12 +1,87 @@
 package hold
 
-import "github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+import (
+	"context"
+	"slices"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/thread"
+)
+
+// Wait takes one signal.
+func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
+	if err := ctx.Err(); err != nil {
+		return siginfo.Bare(0), err
+	}
+	s := &process
+	s.lock()
+	if !h.active {
+		s.unlock()
+		return siginfo.Bare(0), releasedError{}
+	}
+	if info, ok := s.take(h.set); ok {
+		s.unlock()
+		return info, nil
+	}
+	if h.waiters.first == nil {
+		s.awaited = append(s.awaited, h)
+	}
+	w := h.waiters.add()
+	s.reader.start(s.read)
+	s.unlock()
+
+	if ctx.Done() != nil {
+		defer context.AfterFunc(ctx, func() {
+			// A signal that was handed over meanwhile is returned, not dropped.
+			s.lock()
+			defer s.unlock()
+			if !w.finished {
+				s.finish(h, w, siginfo.Bare(0), ctx.Err())
+			}
+		})()
+	}
+	w.done.Wait()
+	return w.info, w.err
+}
+
+// finish ends the wait of w.
+func (s *state) finish(h *Hold, w *waiter, info siginfo.Info, err error) {
+	if h.waiters.remove(w); h.waiters.first == nil {
+		i := slices.Index(s.awaited, h)
+		s.awaited = slices.Delete(s.awaited, i, i+1)
+	}
+	w.info, w.err, w.finished = info, err, true
+	w.done.Open()
+}
+
+// serveWaiters gives parked waiters what is in the queue, and what the source has of
+// the signals of news.
+func (s *state) serveWaiters(news signals.Set) {
+	for i := 0; i < len(s.awaited); i++ {
+		h, before := s.awaited[i], s.pending.signals
+		if !h.set.Meets(news.Union(before)) {
+			continue
+		}
+		if info, ok := s.take(h.set); ok {
+			s.finish(h, h.waiters.first, info, nil)
+			news = news.Union(signals.Realtime().Intersect(signals.One(info.Signal)))
+			i--
+		} else {
+			news = news.Minus(h.set)
+		}
+		if !s.pending.signals.Minus(before).Empty() {
+			i = -1 // the source has brought in something for others
+		}
+	}
+}
 
 // A waiter is a parked call of Wait.
 type waiter struct {
 	info       siginfo.Info
 	err        error
-	done       chan struct{}
+	finished   bool
+	done       *thread.Gate
 	prev, next *waiter
 }
 
@@ -14,7 +89,7 @@ type waiter struct {
 type waiters struct{ first, last *waiter }
 
 func (l *waiters) add() *waiter {
-	w := &waiter{done: make(chan struct{}, 1), prev: l.last}
+	w := &waiter{done: thread.NewGate(), prev: l.last}
 	if l.last == nil {
 		l.first = w
 	} else {

@@ -3,14 +3,16 @@ package kernel
 import "github.com/go-sigmask/sigmask/internal/signals"
 
 const (
-	saOnstack = 0x08000000
-	saRestart = 0x10000000
+	saNocldstop = 1
+	saOnstack   = 0x08000000
+	saRestart   = 0x10000000
+	saResethand = 0x80000000
 )
 
 // NewAction returns the action that runs the C function at pc with its siginfo,
-// on the thread's signal stack, with every signal blocked.
-func NewAction(pc uintptr) Action {
-	act := Action{Handler: functionPointer(pc), flags: saSiginfo | saOnstack | saRestart, mask: ToSigset(signals.All())}
+// on the thread's signal stack, with mask blocked.
+func NewAction(pc uintptr, mask signals.Set) Action {
+	act := Action{Handler: functionPointer(pc), flags: saSiginfo | saOnstack | saRestart, mask: ToSigset(mask)}
 	act.complete()
 	return act
 }

@@ -2,7 +2,7 @@
 
 package kernel
 
-const saSiginfo = 8
+const saSiginfo, saNocldwait = 8, 0x10000
 
 // Action is the kernel's struct sigaction, which begins with its flags here.
 type Action struct {

@@ -2,7 +2,7 @@
 
 package kernel
 
-const saSiginfo = 4
+const saSiginfo, saNocldwait = 4, 2
 
 // Action is the kernel's struct sigaction, which has no restorer here.
 type Action struct {

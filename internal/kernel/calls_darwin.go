@@ -44,6 +44,9 @@ func Sigwait(set signals.Set) (siginfo.Info, error) {
 	return siginfo.Bare(syscall.Signal(sig)), err
 }
 
+// Sigpoll finds nothing: macOS has no sigtimedwait.
+func Sigpoll(signals.Set) (siginfo.Info, error) { return siginfo.Bare(0), syscall.EAGAIN }
+
 // Self is pthread_self.
 func Self() ThreadID {
 	id, _, _ := libcRawCall(libc_pthread_self_pc, 0, 0, 0)

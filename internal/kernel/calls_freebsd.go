@@ -20,12 +20,6 @@ type Action struct {
 	mask    Sigset
 }
 
-// NativeSigprocmask acts on this thread alone.
-func NativeSigprocmask(how How, set, old *Sigset) syscall.Errno {
-	_, _, errno := unix.RawSyscall(unix.SYS_SIGPROCMASK, uintptr(how), uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)))
-	return errno
-}
-
 // Sigpending returns what is pending for this thread or for the process.
 func Sigpending() (signals.Set, error) {
 	var out Sigset
@@ -48,14 +42,19 @@ func Sigwait(set signals.Set) (siginfo.Info, error) {
 	return siginfo.Decode(raw.Bytes[:]), errnoErr(errno)
 }
 
-// Sigpoll is sigtimedwait with no time to wait. It returns EAGAIN if nothing
-// is pending.
+// Sigpoll takes a pending signal of set, or returns EAGAIN.
+//
+// With a timeout of zero, sigtimedwait sleeps until the next timer interrupt. But,
+// as POSIX asks, it looks for a signal before it refuses an invalid timeout.
 func Sigpoll(set signals.Set) (siginfo.Info, error) {
 	in := ToSigset(set)
 	var raw siginfo.Raw
-	var now unix.Timespec
+	invalid := unix.Timespec{Nsec: -1}
 	_, _, errno := unix.RawSyscall(unix.SYS_SIGTIMEDWAIT,
-		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&raw)), uintptr(unsafe.Pointer(&now)))
+		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&raw)), uintptr(unsafe.Pointer(&invalid)))
+	if errno == unix.EINVAL {
+		errno = unix.EAGAIN
+	}
 	return siginfo.Decode(raw.Bytes[:]), errnoErr(errno)
 }
 
@@ -70,6 +69,14 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 	_, _, errno := unix.RawSyscall(unix.SYS_SIGQUEUE, uintptr(pid), uintptr(sig), uintptr(uint32(value)))
 	return errnoErr(errno)
+}
+
+// SendAgain sends a signal to this process, with its value and from this process.
+func SendAgain(info siginfo.Info) error {
+	if info.Origin == siginfo.Queue || signals.Realtime().Has(info.Signal) {
+		return Sigqueue(unix.Getpid(), info.Signal, info.Value)
+	}
+	return unix.Kill(unix.Getpid(), info.Signal)
 }
 
 // Self is thr_self.

@@ -16,14 +16,6 @@ type Sigset [sigsetSize / unsafe.Sizeof(uint(0))]uint
 
 const sigsetSize = signals.Max / 8
 
-// NativeSigprocmask is rt_sigprocmask. SIG_BLOCK is 0 on most machines and 1 on
-// MIPS, and the other two follow it.
-func NativeSigprocmask(how How, set, old *Sigset) (errno syscall.Errno) {
-	_, _, errno = unix.RawSyscall6(unix.SYS_RT_SIGPROCMASK, uintptr(how+(unix.SIG_BLOCK-Block)),
-		uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)), sigsetSize, 0, 0)
-	return
-}
-
 // Sigpending is rt_sigpending, which reports only what this thread blocks.
 func Sigpending() (signals.Set, error) {
 	var out Sigset
@@ -56,8 +48,16 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 
 // Sigqueue is rt_sigqueueinfo, filled in as the C library's sigqueue does.
 func Sigqueue(to int, sig syscall.Signal, value int32) error {
-	raw := siginfo.Queued(sig, value, pid, unix.Getuid())
-	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(to), uintptr(sig), uintptr(unsafe.Pointer(&raw)))
+	return sigqueueinfo(to, siginfo.Queued(sig, value, pid, unix.Getuid()))
+}
+
+// SendAgain sends a signal to this process as it first came. Linux lets a thread
+// name any sender if it addresses the process by its own id.
+func SendAgain(info siginfo.Info) error { return sigqueueinfo(unix.Gettid(), info) }
+
+func sigqueueinfo(to int, info siginfo.Info) error {
+	raw := siginfo.Encode(info)
+	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(to), uintptr(info.Signal), uintptr(unsafe.Pointer(&raw)))
 	return errnoErr(errno)
 }
 

@@ -8,11 +8,13 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-func Sigprocmask(How, signals.Set, *signals.Set) error { return Unsupported() }
-func Sigpending() (signals.Set, error)                 { return signals.Set{}, Unsupported() }
-func Sigqueue(int, syscall.Signal, int32) error        { return Unsupported() }
-func Self() ThreadID                                   { return 0 }
-func Tkill(ThreadID, syscall.Signal) error             { return Unsupported() }
+// Sigset has room for the signals of [signals.All].
+type Sigset [1]uint32
+
+func Sigpending() (signals.Set, error)          { return signals.Set{}, Unsupported() }
+func Sigqueue(int, syscall.Signal, int32) error { return Unsupported() }
+func Self() ThreadID                            { return 0 }
+func Tkill(ThreadID, syscall.Signal) error      { return Unsupported() }
 
 // A Mark knows nothing here.
 type Mark struct{}

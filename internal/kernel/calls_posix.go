@@ -11,22 +11,6 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// The two actions that are not handlers: SIG_DFL and SIG_IGN.
-const (
-	Default uintptr = 0
-	Ignore  uintptr = 1
-)
-
-// Sigprocmask changes this thread's mask. old may be nil.
-func Sigprocmask(how How, set signals.Set, old *signals.Set) error {
-	in, out := ToSigset(set), Sigset{}
-	errno := NativeSigprocmask(how, &in, &out)
-	if errno == 0 && old != nil {
-		*old = signals.Join(out[:])
-	}
-	return errnoErr(errno)
-}
-
 // Raise sends sig to this thread. If the kernel's queue has no room, or the
 // thread is one of macOS's libdispatch, it goes to the process instead.
 func Raise(sig syscall.Signal) error {
@@ -42,13 +26,13 @@ func Raise(sig syscall.Signal) error {
 // what a handler does to the other bits meanwhile.
 func WhileBlocked(set signals.Set, f func(old signals.Set)) error {
 	runtime.LockOSThread()
-	var old signals.Set
-	if err := Sigprocmask(Block, set, &old); err != nil {
+	old, err := Sigprocmask(Block, set)
+	if err != nil {
 		runtime.UnlockOSThread()
 		return err
 	}
 	f(old)
-	if err := Sigprocmask(Unblock, set.Minus(old), nil); err != nil {
+	if _, err := Sigprocmask(Unblock, set.Minus(old)); err != nil {
 		return err // stay locked, so that the mask dies with the goroutine
 	}
 	runtime.UnlockOSThread()
@@ -62,8 +46,18 @@ func errnoErr(errno syscall.Errno) error {
 	return errno
 }
 
-// ToSigset returns set in the kernel's layout.
-func ToSigset(set signals.Set) (native Sigset) {
-	signals.Split(set, native[:])
-	return native
+// Deliver lets in the pending signals of set, and leaves this thread's mask as it was.
+func Deliver(set signals.Set) error {
+	// Linux looks at the process's queue only when the mask changes.
+	old, err := Sigprocmask(Block, set)
+	if err != nil {
+		return err
+	}
+	if _, err = Sigprocmask(Unblock, set); err == nil && old.Meets(set) {
+		_, err = Sigprocmask(Block, old.Intersect(set))
+	}
+	return err
 }
+
+// Ended reports whether this process has no thread with that id.
+func Ended(id ThreadID) bool { return Tkill(id, 0) == unix.ESRCH }

@@ -2,7 +2,6 @@ package kernel
 
 import (
 	"fmt"
-	"sync"
 	"syscall"
 
 	"golang.org/x/sys/windows"
@@ -10,52 +9,8 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// masks stands in for the kernel, which keeps none. It lists the threads whose
-// mask is not empty.
-var masks struct {
-	sync.Mutex
-	byThread map[ThreadID]threadMask
-}
-
-type threadMask struct {
-	mark Mark // keeps the id from passing to another thread
-	mask signals.Set
-}
-
-// Sigprocmask changes a mask that nothing consults. old may be nil.
-func Sigprocmask(how How, set signals.Set, old *signals.Set) error {
-	id := Self()
-	masks.Lock()
-	defer masks.Unlock()
-	entry, listed := masks.byThread[id]
-	if old != nil {
-		*old = entry.mask
-	}
-	entry.mask = how.Apply(entry.mask, set).Minus(signals.Unblockable())
-	if entry.mask.Empty() {
-		entry.mark.Free()
-		delete(masks.byThread, id)
-		return nil
-	}
-	if !listed {
-		forgetEndedThreads()
-		entry.mark = NewMark()
-	}
-	masks.byThread[id] = entry
-	return nil
-}
-
-func forgetEndedThreads() {
-	if masks.byThread == nil {
-		masks.byThread = make(map[ThreadID]threadMask)
-	}
-	for id, entry := range masks.byThread {
-		if entry.mark.Gone() {
-			entry.mark.Free()
-			delete(masks.byThread, id)
-		}
-	}
-}
+// Sigset has room for the signals of [signals.All].
+type Sigset [1]uint32
 
 // Sigpending is always empty: nothing is delivered to a thread here.
 func Sigpending() (signals.Set, error) { return signals.Set{}, nil }

@@ -27,3 +27,6 @@ func functionPointer(pc uintptr) uintptr {
 	}
 	return uintptr(unsafe.Pointer(descriptors.byPC[pc]))
 }
+
+// EntryPC returns the address of the handler's first instruction.
+func (act Action) EntryPC() uintptr { return **(**uintptr)(unsafe.Pointer(&act.Handler)) }

@@ -1,9 +1,10 @@
-// Package kernel makes each kernel's signal calls, under one set of names and
-// with no rules of its own. Calls on "this thread" need a locked goroutine.
+// Package kernel makes each kernel's signal calls, under one set of names and with
+// no rules of its own. Calls on "this thread" need a locked goroutine. Nothing here
+// uses the clock or the timers of package time, which testing/synctest fakes.
 //
 // Every system has:
 //
-//	Sigprocmask(how, set, old)  change or read this thread's mask
+//	Sigprocmask(how, set)       change or read this thread's mask
 //	Sigpending()                what is pending for this thread
 //	Self()                      this thread's id
 //	Tkill(id, sig)              signal a thread of this process
@@ -17,9 +18,24 @@ import (
 	"errors"
 	"fmt"
 	"runtime"
+	"sync"
 
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
+
+// Sigprocmask changes this thread's mask in the kernel. The call is in the root
+// package's sigmask_<os>.go, and that package fills this in.
+var Sigprocmask func(how How, set signals.Set) (old signals.Set, err error)
+
+// ActionMu keeps one borrower of a signal from saving another's action as the
+// program's.
+var ActionMu sync.Mutex
+
+// ToSigset returns set in the kernel's layout.
+func ToSigset(set signals.Set) (native Sigset) {
+	signals.Split(set, native[:])
+	return native
+}
 
 // How says what Sigprocmask does with its set. The values are the BSDs'.
 type How int

@@ -6,12 +6,15 @@ import (
 	"syscall"
 	"unsafe"
 
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // OpenBSD and macOS take system calls only from their C library. Each function
 // is imported by a directive in the system's own file, and libc.s keeps the
-// address of a stub that jumps to it. Package kernelcall does the calling, as it
+// address of a stub that jumps to it. Package syscall does the calling, as it
 // does for x/sys.
 //
 // These callers report errno only for a result of -1. The pthread functions
@@ -37,11 +40,13 @@ type Action struct {
 	flags   int32
 }
 
-// NativeSigprocmask is pthread_sigmask: on macOS, sigprocmask would change every
-// thread.
-func NativeSigprocmask(how How, set, old *Sigset) syscall.Errno {
-	r, _, _ := libcRawCall(libc_pthread_sigmask_pc, uintptr(how), uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)))
-	return syscall.Errno(int32(r))
+// PthreadSigmask is the C library's function of that name, for [CallLibc].
+func PthreadSigmask() uintptr { return libc_pthread_sigmask_pc }
+
+// CallLibc calls a C function that does not block. The pointers stay valid meanwhile.
+func CallLibc(fn uintptr, how How, set, old *Sigset) (result int32) {
+	r, _, _ := libcRawCall(fn, uintptr(how), uintptr(unsafe.Pointer(set)), uintptr(unsafe.Pointer(old)))
+	return int32(r)
 }
 
 // Sigpending returns what is pending for this thread, and on OpenBSD for the
@@ -67,3 +72,9 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 
 // Sigqueue does not exist here.
 func Sigqueue(int, syscall.Signal, int32) error { return Unsupported() }
+
+// SendAgain sends a signal to this process, which these kernels name no sender for.
+func SendAgain(info siginfo.Info) error { return unix.Kill(unix.Getpid(), info.Signal) }
+
+// Threads returns nil. OpenBSD kills a pledged process that asks for its threads.
+func Threads() []ThreadID { return nil }

@@ -29,3 +29,12 @@ func ReadProcess(pid int) (Process, error) {
 	}
 	return p, nil
 }
+
+// Threads lists this process's threads, or returns nil if the kernel does not.
+func Threads() (ids []ThreadID) {
+	threads, _ := Kinfo(unix.Getpid(), true)
+	for i := range threads {
+		ids = append(ids, ThreadID(threads[i].TID))
+	}
+	return ids
+}

@@ -13,9 +13,13 @@ import (
 // ReadProcess returns the state of process pid, from procfs.
 func ReadProcess(pid int) (Process, error) {
 	// An open directory stays with its process even if the pid is reused.
-	tasks, err := os.OpenRoot(taskDir(pid))
+	var tasks *os.Root
+	err := checkProcfs()
+	if err == nil {
+		tasks, err = os.OpenRoot("/proc/" + strconv.Itoa(pid) + "/task")
+	}
 	if err != nil {
-		if gone(err) && unix.Kill(pid, 0) == unix.ESRCH {
+		if unix.Kill(pid, 0) == unix.ESRCH {
 			return Process{}, unix.ESRCH
 		}
 		return Process{}, fmt.Errorf("procfs does not show the process: %w", err)
@@ -49,8 +53,6 @@ func readTasks(tasks fs.FS) (Process, error) {
 	}
 	return p, nil
 }
-
-func taskDir(pid int) string { return "/proc/" + strconv.Itoa(pid) + "/task" }
 
 func readStatus(tasks fs.FS, name string) (status, error) {
 	text, err := fs.ReadFile(tasks, name+"/status")

@@ -5,6 +5,3 @@ package kernel
 // ReadProcess is unsupported: macOS leaves the masks out of its process records, and
 // Windows has none.
 func ReadProcess(int) (Process, error) { return Process{}, Unsupported() }
-
-// Runnable knows of no threads here.
-func Runnable(int) []ThreadState { return nil }

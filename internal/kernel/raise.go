@@ -21,12 +21,7 @@ func RaiseDefault(sig syscall.Signal) error {
 	ActionMu.Lock()
 	defer ActionMu.Unlock()
 	var raised error
-	err := WhileBlocked(signals.One(sig), func(old signals.Set) {
-		raised = raise(sig)
-		if old.Has(sig) {
-			raised = errors.Join(raised, Sigprocmask(Block, signals.One(sig), nil))
-		}
-	})
+	err := WhileBlocked(signals.One(sig), func(signals.Set) { raised = raise(sig) })
 	switch {
 	case err != nil || raised != nil:
 		return errors.Join(raised, err)
@@ -38,19 +33,17 @@ func RaiseDefault(sig syscall.Signal) error {
 	return nil
 }
 
-// raise leaves sig unblocked on this thread.
+// raise needs sig blocked on this thread.
 func raise(sig syscall.Signal) (err error) {
-	if !signals.Unblockable().Has(sig) {
-		var loan Loan
-		if err := loan.Take(sig, Action{Handler: Default}); err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, loan.Return(sig)) }()
+	var loans Loans
+	defer func() { err = errors.Join(err, loans.Return()) }()
+	if err := loans.Take(signals.One(sig).Minus(signals.Unblockable()), Action{Handler: Default}); err != nil {
+		return err
 	}
 	// Raised while blocked, it merges with an instance that was pending, so
 	// the process stops once and not twice.
 	if err := Raise(sig); err != nil {
 		return err
 	}
-	return Sigprocmask(Unblock, signals.One(sig), nil)
+	return Deliver(signals.One(sig))
 }

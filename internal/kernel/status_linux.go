@@ -5,6 +5,8 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"os"
+	"strconv"
 	"strings"
 
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -12,6 +14,8 @@ import (
 
 // status is what a thread's status file says of signals.
 type status struct {
+	state                                     byte
+	queued                                    int // for all processes of the user
 	ended                                     bool
 	pending, shared, blocked, ignored, caught signals.Set
 }
@@ -19,23 +23,24 @@ type status struct {
 // parseStatus reads a status file. The kernel escapes newlines in the thread's
 // name, so a name cannot pose as a line.
 func parseStatus(text string) (status, error) {
-	field := func(key string) (value string, found bool) {
-		_, value, found = strings.Cut(text, "\n"+key+":")
-		value, _, _ = strings.Cut(value, "\n")
-		return strings.TrimSpace(value), found
-	}
 	// A thread caught in its last moment shows empty sets and no siblings.
-	state, _ := field("State")
-	threads, _ := field("Threads")
+	state, _ := field(text, "State")
+	threads, _ := field(text, "Threads")
 	if strings.HasPrefix(state, "Z") || strings.HasPrefix(state, "X") || threads == "0" {
-		return status{ended: true}, nil
+		return status{state: 'X', ended: true}, nil
 	}
 	var s status
+	if state != "" {
+		s.state = state[0]
+	}
+	queue, _ := field(text, "SigQ")
+	queued, _, _ := strings.Cut(queue, "/")
+	s.queued, _ = strconv.Atoi(queued)
 	for _, line := range []struct {
 		key string
 		set *signals.Set
 	}{{"SigBlk", &s.blocked}, {"SigPnd", &s.pending}, {"ShdPnd", &s.shared}, {"SigIgn", &s.ignored}, {"SigCgt", &s.caught}} {
-		value, found := field(line.key)
+		value, found := field(text, line.key)
 		if !found {
 			return status{}, fmt.Errorf("this procfs has no %s line: %w", line.key, errors.ErrUnsupported)
 		}
@@ -48,4 +53,25 @@ func parseStatus(text string) (status, error) {
 		*line.set = signals.Join([]uint64{binary.BigEndian.Uint64(wide[8:]), binary.BigEndian.Uint64(wide[:8])})
 	}
 	return s, nil
+}
+
+func field(text, key string) (value string, found bool) {
+	_, value, found = strings.Cut(text, "\n"+key+":")
+	value, _, _ = strings.Cut(value, "\n")
+	return strings.TrimSpace(value), found
+}
+
+// checkProcfs returns an error unless the ids in /proc are those of this process's PID
+// namespace. NSpid has this process's id in each namespace from that of procfs down.
+func checkProcfs() error {
+	text, err := os.ReadFile("/proc/self/status")
+	if err != nil {
+		return fmt.Errorf("procfs is missing, or belongs to another PID namespace: %w", err)
+	}
+	id, _ := field(string(text), "Pid")
+	ids, _ := field(string(text), "NSpid")
+	if id != strconv.Itoa(pid) || len(strings.Fields(ids)) > 1 {
+		return fmt.Errorf("procfs belongs to another PID namespace: %w", errors.ErrUnsupported)
+	}
+	return nil
 }

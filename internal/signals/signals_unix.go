@@ -22,6 +22,20 @@ func Stopping() Set {
 	return Of(unix.SIGSTOP, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
 }
 
+// JobControl returns SIGCONT and the stop signals that can be caught.
+func JobControl() Set { return Of(unix.SIGCONT, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU) }
+
+// Discards returns the pending signals that the kernel discards when sig is sent.
+func Discards(sig syscall.Signal) Set {
+	switch {
+	case sig == unix.SIGCONT:
+		return JobControl().Less(sig)
+	case Stopping().Has(sig):
+		return One(unix.SIGCONT)
+	}
+	return Set{}
+}
+
 // Harmless returns the signals whose default action does nothing to a running
 // process.
 func Harmless() Set {

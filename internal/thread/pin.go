@@ -1,4 +1,13 @@
-// Package thread ties a goroutine to its thread, and knows whether it still is.
+// Package thread ties a goroutine to its thread, knows whether it still is, and lets
+// a context end that thread's wait for a signal.
+//
+// Invariants:
+//
+//   - A live [Pin]'s thread is locked to the goroutine that began it, or has ended
+//     with that goroutine.
+//   - A thread is never handed back to the runtime while [Pin.Kill] is signalling
+//     it, or with a mask that could not be put back.
+//   - No interrupt that a wait has asked for outlasts it.
 package thread
 
 import (
@@ -8,7 +17,7 @@ import (
 	"sync/atomic"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
@@ -47,20 +56,16 @@ var threads struct {
 	pruneAt int
 }
 
-// Begin pins the calling goroutine. It must be called once, on a zero Pin.
-func (p *Pin) Begin() error {
-	runtime.LockOSThread()
-	if err := catch.Sigprocmask(kernel.Block, signals.Set{}, &p.found); err != nil {
-		runtime.UnlockOSThread()
-		return err
-	}
+// Begin pins the calling goroutine, which has locked its thread and found this mask.
+// It must be called once, on a zero Pin.
+func (p *Pin) Begin(found signals.Set) {
+	p.found = found
 	p.on = current()
 	p.on.mu.Lock()
 	defer p.on.mu.Unlock()
 	p.serial, p.outer = begun.Add(1), p.on.latest
 	p.on.latest = p
 	p.live.Store(true)
-	return nil
 }
 
 // current returns the record of this thread, making one if need be.
@@ -131,7 +136,7 @@ func (p *Pin) EndWait(took syscall.Signal) {
 }
 
 // End puts back the mask that Begin found, and unpins.
-func (p *Pin) End() error {
+func (p *Pin) End(setMask func(signals.Set) error) error {
 	if err := p.Check(); err == errUnpinned {
 		return nil
 	} else if err != nil {
@@ -159,7 +164,7 @@ func (p *Pin) End() error {
 		delete(threads.byID, t.id)
 		threads.Unlock()
 	}
-	return Restored(catch.Sigprocmask(kernel.SetMask, p.found, nil))
+	return Restored(setMask(p.found))
 }
 
 // Restored takes the result of putting a mask back, and undoes one LockOSThread.
@@ -190,7 +195,7 @@ func (p *Pin) Kill(sig syscall.Signal) error {
 	}
 	err := kernel.Tkill(t.id, sig)
 	if err == nil {
-		catch.Aimed(t.id, sig)
+		masks.Directed(t.id, sig)
 	}
 	return err
 }

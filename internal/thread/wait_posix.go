@@ -5,32 +5,36 @@ package thread
 import (
 	"context"
 	"errors"
+	"runtime"
+	"sync/atomic"
 	"syscall"
 	"time"
 
-	"github.com/go-sigmask/sigmask/internal/hold/catch"
+	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
+
+// interrupt ends a wait whose context has ended.
+const interrupt = handler.InterruptSignal
 
 // Wait takes a signal of set, which this thread blocks.
 func Wait(ctx context.Context, set signals.Set) (info siginfo.Info, err error) {
 	err = interruptible(ctx, func(w *window) error {
 		for ctx.Err() == nil {
 			var err error
-			switch info, err = kernel.Sigwait(set.With(kernel.Nudge)); {
+			switch info, err = kernel.Sigwait(set.With(interrupt)); {
 			case err == syscall.EINTR:
-			case err != nil || info.Signal != kernel.Nudge:
+			case err != nil || info.Signal != interrupt:
 				return err
-			case catch.ClaimNudge() || !w.programBlocks:
-				// It is a hold's, or may be the profiler's.
-				w.owed = false
-				if err := errors.Join(kernel.Raise(kernel.Nudge), deliverNudge()); err != nil {
+			case !w.mask.Has(interrupt) || handler.Interrupted(kernel.Self()):
+				// It is the profiler's or the library's, and its handler must run.
+				if err := errors.Join(kernel.Raise(interrupt), kernel.Deliver(signals.One(interrupt))); err != nil {
 					return err
 				}
-			case ctx.Err() != nil:
-			case set.Has(kernel.Nudge):
+				handler.AnswerInterrupt()
+			case set.Has(interrupt):
 				w.owed = false
 				return nil
 			default:
@@ -45,31 +49,26 @@ func Wait(ctx context.Context, set signals.Set) (info siginfo.Info, err error) {
 // Suspend waits with mask in force until a handler has run.
 func Suspend(ctx context.Context, mask signals.Set) error {
 	return interruptible(ctx, func(w *window) error {
-		if w.owed && mask.Has(kernel.Nudge) {
-			// The program's own pending SIGPROF must not end the wait.
-			if err := deliverNudge(); err != nil {
-				return err
-			}
-		} else {
-			w.owed = false
+		// The program's own pending SIGPROF must not end a wait that blocks it.
+		if w.owed = w.owed && mask.Has(interrupt); w.owed {
+			kernel.Deliver(signals.One(interrupt))
 		}
 		// The runtime's request to preempt is no reason to return.
 		if !w.mask.Has(syscall.SIGURG) {
 			mask = mask.With(syscall.SIGURG)
 		}
 		for ctx.Err() == nil {
-			if err := kernel.Sigsuspend(mask.Less(kernel.Nudge)); err != syscall.EINTR {
+			if err := kernel.Sigsuspend(mask.Less(interrupt)); err != syscall.EINTR {
 				return err
 			}
 			// On macOS a child's exit ends the call too, and then only the
 			// return from a handler puts the mask back.
-			var now signals.Set
-			if err := kernel.Sigprocmask(kernel.Block, signals.Set{}, &now); err != nil {
+			if now, err := kernel.Sigprocmask(kernel.Block, signals.Set{}); err != nil {
 				return err
-			} else if now.Has(kernel.Nudge) {
+			} else if now.Has(interrupt) {
 				break
 			}
-			if err := kernel.Raise(kernel.Nudge); err != nil {
+			if err := handler.Interrupt(kernel.Self()); err != nil {
 				return err
 			}
 		}
@@ -77,37 +76,29 @@ func Suspend(ctx context.Context, mask signals.Set) error {
 	})
 }
 
-// A window is the time in which the nudge is blocked for a wait.
+// A window is the time in which SIGPROF is blocked for a wait.
 type window struct {
-	mask          signals.Set // from before
-	programBlocks bool        // the nudge was blocked already
-	owed          bool        // and one was pending that is not ours
+	mask signals.Set // from before
+	owed bool        // the program blocks SIGPROF too, and has one pending
 }
 
-// interruptible runs wait with the nudge blocked, and sends this thread a nudge
-// when ctx ends. One that comes early stays pending until wait lets it in, so
-// none is missed, and none outlasts the call.
+// interruptible runs wait with SIGPROF blocked, and interrupts this thread when ctx
+// ends. An interrupt that comes early stays pending until wait lets it in.
 func interruptible(ctx context.Context, wait func(*window) error) (err error) {
 	// macOS refuses to signal the threads of libdispatch.
-	if err := errors.Join(ctx.Err(), kernel.PrepareNudge(), kernel.Tkill(kernel.Self(), 0)); err != nil {
+	if err := errors.Join(ctx.Err(), kernel.Tkill(kernel.Self(), 0)); err != nil {
 		return err
 	}
-	blockErr := kernel.WhileBlocked(signals.One(kernel.Nudge), func(old signals.Set) {
-		w := window{mask: old, programBlocks: old.Has(kernel.Nudge)}
-		if w.programBlocks {
-			pending, _ := kernel.Sigpending()
-			w.owed = pending.Has(kernel.Nudge)
-		}
-		stop := nudgeWhenDone(ctx)
+	blockErr := kernel.WhileBlocked(signals.One(interrupt), func(old signals.Set) {
+		handler.AnswerInterrupt() // one that is unanswered would stand for ours
+		w := window{mask: old, owed: old.Has(interrupt) && interruptPending()}
+		stop := interruptWhenDone(ctx)
 		err = wait(&w)
 		// What wait has taken is returned whatever becomes of the tidying.
-		if stop() && w.programBlocks {
-			deliverNudge()
-		}
-		if w.owed {
-			if pending, _ := kernel.Sigpending(); !pending.Has(kernel.Nudge) {
-				kernel.Raise(kernel.Nudge)
-			}
+		stop()
+		handler.AnswerInterrupt()
+		if w.owed && !interruptPending() {
+			kernel.Raise(interrupt)
 		}
 	})
 	if blockErr != nil {
@@ -116,32 +107,28 @@ func interruptible(ctx context.Context, wait func(*window) error) (err error) {
 	return err
 }
 
-// nudgeWhenDone arranges the nudge. After stop has returned, no more is sent.
-func nudgeWhenDone(ctx context.Context) (stop func() (sent bool)) {
-	self := kernel.Self()
-	awake := make(chan struct{})
+func interruptPending() bool {
+	pending, _ := kernel.Sigpending()
+	return pending.Has(interrupt)
+}
+
+// interruptWhenDone arranges the interrupt. After stop has returned, none is sent.
+func interruptWhenDone(ctx context.Context) (stop func()) {
+	self, sent := kernel.Self(), NewGate()
+	var awake atomic.Bool
 	cancel := context.AfterFunc(ctx, func() {
-		// On macOS another thread's sigwait can take the first one.
-		for again := 100 * time.Millisecond; ; again *= 2 {
-			kernel.Tkill(self, kernel.Nudge)
-			select {
-			case awake <- struct{}{}:
-				return
-			case <-time.After(again):
+		defer sent.Open()
+		handler.Interrupt(self)
+		// On macOS another thread's sigwait can take it.
+		for pause := (kernel.Backoff{}); runtime.GOOS == "darwin" && !awake.Load(); pause.Wait() {
+			if pause.Waited() > 100*time.Millisecond {
+				kernel.Tkill(self, interrupt)
 			}
 		}
 	})
-	return func() bool {
-		if cancel() {
-			return false
+	return func() {
+		if awake.Store(true); !cancel() {
+			sent.Wait()
 		}
-		<-awake
-		return true
 	}
-}
-
-// deliverNudge lets a pending nudge reach its handler.
-func deliverNudge() error {
-	nudge := signals.One(kernel.Nudge)
-	return errors.Join(kernel.Sigprocmask(kernel.Unblock, nudge, nil), kernel.Sigprocmask(kernel.Block, nudge, nil))
 }

@@ -13,7 +13,7 @@ func Decode(b []byte) Info { return native.decode(b) }
 // layout gives the byte offsets of 32-bit fields. The signal's number is at 0
 // everywhere. The value is the int member of a union, so it comes first in
 // that union whatever the byte order.
-type layout struct{ code, pid, uid, status, value int }
+type layout struct{ code, pid, uid, status, value, overrun int }
 
 // pad is the gap that 64-bit machines leave before a pointer-aligned member.
 const pad = 4 * int(^uintptr(0)>>63)
@@ -49,8 +49,10 @@ func (l *layout) decode(b []byte) Info {
 		}
 	}
 	switch info.Origin {
-	case Queue, Timer:
+	case Queue:
 		info.Value = field(l.value)
+	case Timer:
+		info.Value, info.Overrun = field(l.value), field(l.overrun)
 	case Child:
 		info.Status = field(l.status)
 		if info.Code == cldDumped {

@@ -1,9 +1,7 @@
 // Package siginfo turns each kernel's siginfo_t into one portable record.
 package siginfo
 
-import (
-	"syscall"
-)
+import "syscall"
 
 // Origin is what caused a signal.
 type Origin uint8
@@ -26,6 +24,7 @@ type Info struct {
 	Code          int32
 	PID, UID      int32
 	Value, Status int32
+	Overrun       int32
 }
 
 // Bare returns the Info of a signal of which only the number is known.

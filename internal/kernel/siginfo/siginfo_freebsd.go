@@ -1,6 +1,6 @@
 package siginfo
 
-var native = layout{code: 8, pid: 12, uid: 16, status: 20, value: 28 + pad}
+var native = layout{code: 8, pid: 12, uid: 16, status: 20, value: 28 + pad, overrun: 36 + 2*pad}
 
 func origin(code int32) Origin {
 	switch code {

@@ -14,7 +14,7 @@ const (
 	siTkill = -6
 )
 
-var native = layout{code: codeOffset, pid: 12 + pad, uid: 16 + pad, status: 20 + pad, value: 20 + pad}
+var native = layout{code: CodeOffset, pid: 12 + pad, uid: 16 + pad, status: 20 + pad, value: 20 + pad, overrun: 16 + pad}
 
 func origin(code int32) Origin {
 	switch {
@@ -32,15 +32,23 @@ func origin(code int32) Origin {
 	return Unknown
 }
 
-// Queued returns the siginfo_t that sigqueue sends. Linux leaves all of it to
-// the sender.
-func Queued(sig syscall.Signal, value int32, pid, uid int) (raw Raw) {
+// Queued returns what sigqueue sends. Linux leaves all of it to the sender.
+func Queued(sig syscall.Signal, value int32, pid, uid int) Info {
+	return Info{Signal: sig, Origin: Queue, Code: siQueue, PID: int32(pid), UID: int32(uid), Value: value}
+}
+
+// Encode returns a siginfo_t that decodes to info.
+func Encode(info Info) (raw Raw) {
 	put := func(at int, v int32) { binary.NativeEndian.PutUint32(raw.Bytes[at:], uint32(v)) }
-	put(0, int32(sig))
-	put(native.code, siQueue)
-	put(native.pid, int32(pid))
-	put(native.uid, int32(uid))
-	put(native.value, value)
+	put(0, int32(info.Signal))
+	put(native.code, info.Code)
+	put(native.value, info.Value|info.Status)
+	put(native.pid, max(info.PID, 0))
+	if info.Origin == Timer {
+		put(native.overrun, info.Overrun)
+	} else if info.UID != -1 {
+		put(native.uid, info.UID)
+	}
 	return raw
 }
 
@@ -48,10 +56,11 @@ func Queued(sig syscall.Signal, value int32, pid, uid int) (raw Raw) {
 const SignalfdSize = int(unsafe.Sizeof(unix.SignalfdSiginfo{}))
 
 var signalfd = layout{
-	code:   int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Code)),
-	pid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Pid)),
-	uid:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Uid)),
-	status: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Status)),
+	code:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Code)),
+	pid:     int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Pid)),
+	uid:     int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Uid)),
+	status:  int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Status)),
+	overrun: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Overrun)),
 	// On 64-bit machines this is the start of ssi_ptr. A kernel puts the same
 	// there as in ssi_int, but qemu-user gets only ssi_ptr right when big-endian.
 	value: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Int)) + pad,

@@ -3,6 +3,6 @@
 package siginfo
 
 const (
-	codeOffset = 8
+	CodeOffset = 8
 	siTimer    = -2
 )

@@ -4,6 +4,6 @@ package siginfo
 
 // MIPS swaps si_code with si_errno, and numbers some codes its own way.
 const (
-	codeOffset = 4
+	CodeOffset = 4
 	siTimer    = -3
 )

@@ -16,8 +16,8 @@ func ViewOf(t testing.TB, _ int) View {
 }
 
 func askMask(t testing.TB) sigmask.SigSet {
-	var mask signals.Set
-	Must(t, kernel.Sigprocmask(kernel.Block, signals.Set{}, &mask))
+	mask, err := kernel.Sigprocmask(kernel.Block, signals.Set{})
+	Must(t, err)
 	return fromBits(31, func(i int) bool { return mask.Has(syscall.Signal(i + 1)) })
 }
 

@@ -157,7 +157,7 @@ func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
 	kt.IsolateHold(t, func() {
 		h := kt.Hold(t, low, high, term)
 		backlog := 0
-		for backlog < 1000 && sigmask.Queue(os.Getpid(), low, 0) == nil {
+		for backlog < 3000 && sigmask.Queue(os.Getpid(), low, 0) == nil {
 			backlog++
 		}
 		kt.Must(t, errors.Join(syscall.Kill(os.Getpid(), high), syscall.Kill(os.Getpid(), term)))
@@ -165,7 +165,7 @@ func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
 		kt.AwaitPending(t, h, term)
 		var seen sigmask.SigSet
 		for taken := 0; seen != of(low, high, term); taken++ {
-			if taken > backlog/2 {
+			if taken > 1024+2 {
 				t.Fatalf("after %d of a backlog of %d, only %v has come", taken, backlog, seen)
 			}
 			info, err := h.Wait(kt.Within(t, kt.Patience))

@@ -1,0 +1,14 @@
+//go:build !(linux || freebsd || openbsd || darwin)
+
+package child
+
+import (
+	"os/exec"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+func Start(*exec.Cmd, signals.Set, signals.Set) error { return kernel.Unsupported() }
+
+func Exec(_ string, _, _ []string, _, _, _ signals.Set) error { return kernel.Unsupported() }

@@ -1,0 +1,66 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package child
+
+import (
+	"fmt"
+	"os"
+	"slices"
+	"strings"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/hold"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Exec is syscall.Exec with a chosen signal state.
+func Exec(path string, argv, env []string, blocked, ignored, defaults signals.Set) error {
+	// While exec runs, signals have the actions that the new program is to find. The
+	// usual failures are spared that.
+	if err := checkCall(path, argv, env); err != nil {
+		return err
+	}
+	return hold.Exec{
+		Blocked: blocked, Ignored: ignored, Default: defaults,
+		Check: func() error { return checkFormat(path) },
+		Call:  func() error { return syscall.Exec(path, argv, env) },
+	}.Run()
+}
+
+func checkCall(path string, argv, env []string) error {
+	if slices.ContainsFunc(slices.Concat([]string{path}, argv, env), func(s string) bool { return strings.Contains(s, "\x00") }) {
+		return fmt.Errorf("an argument has a NUL byte: %w", unix.EINVAL)
+	}
+	var stat unix.Stat_t
+	switch err := unix.Stat(path, &stat); {
+	case err == unix.ENOENT || err == unix.ENOTDIR:
+		return err
+	case err == nil && (stat.Mode&unix.S_IFMT != unix.S_IFREG || stat.Mode&0o111 == 0):
+		return unix.EACCES
+	}
+	return nil
+}
+
+// checkFormat refuses a file that does not begin as a script, ELF or Mach-O does, or
+// a script whose interpreter is missing.
+func checkFormat(path string) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil // exec needs no permission to read
+	}
+	defer file.Close()
+	var head [256]byte
+	n, _ := file.Read(head[:])
+	if script, ok := strings.CutPrefix(string(head[:n]), "#!"); ok {
+		line, _, _ := strings.Cut(script, "\n")
+		if words := strings.Fields(line); len(words) > 0 {
+			return checkCall(words[0], nil, nil)
+		}
+	}
+	if !slices.Contains([]string{"\x7fELF", "\xcf\xfa\xed\xfe", "\xca\xfe\xba\xbe"}, string(head[:4])) {
+		return unix.ENOEXEC
+	}
+	return nil
+}

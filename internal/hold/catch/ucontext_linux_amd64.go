@@ -1,4 +1,0 @@
-package catch
-
-// maskOffset is where a ucontext keeps the mask that a handler returns to.
-const maskOffset = 296

@@ -1,6 +1,0 @@
-//go:build linux && (arm64 || loong64 || ppc64 || ppc64le || riscv64)
-
-package catch
-
-// maskOffset is where a ucontext keeps the mask that a handler returns to.
-const maskOffset = 40

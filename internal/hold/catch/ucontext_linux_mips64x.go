@@ -1,6 +1,0 @@
-//go:build linux && (mips64 || mips64le)
-
-package catch
-
-// maskOffset is where a ucontext keeps the mask that a handler returns to.
-const maskOffset = 640

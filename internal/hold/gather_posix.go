@@ -1,0 +1,186 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package hold
+
+import (
+	"runtime"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// next returns the signal of set that a taker would get, and leaves it in the queue.
+func (s *state) next(set signals.Set) (siginfo.Info, bool) {
+	s.readRing()
+	// Before a standard signal is taken, an instance in the kernel must merge with it.
+	info, ok := s.pending.peek(set)
+	if !signals.Realtime().Has(info.Signal) {
+		s.refill(set)
+		info, ok = s.pending.peek(set)
+	}
+	for checked := (signals.Set{}); ok; info, ok = s.pending.peek(set) {
+		rivals := s.rivals(info.Signal, set).Minus(checked)
+		if checked = checked.Union(rivals); rivals.Empty() {
+			break
+		}
+		// To look at every thread for each signal of a flood would take too long.
+		if s.fullBatches > 16 && rivals.Meets(signals.Realtime()) {
+			s.refill(rivals)
+		} else {
+			s.bringIn(rivals, signals.Set{})
+		}
+	}
+	if ok && !signals.Realtime().Has(info.Signal) && kernel.ActionMu.TryLock() {
+		handler.Taken(info.Signal)
+		kernel.ActionMu.Unlock()
+	}
+	return info, ok
+}
+
+// rivals returns the signals that would go before sig, or discard it, had they come.
+func (s *state) rivals(sig syscall.Signal, set signals.Set) signals.Set {
+	if signals.Realtime().Has(sig) {
+		return signals.Range(signals.RTMin, sig).Intersect(set).Minus(s.pending.signals)
+	}
+	return signals.Discards(sig)
+}
+
+// gather leaves in the kernel, and returns, the signals that the program blocks on
+// this thread: they may be meant for it alone.
+func (s *state) gather(set signals.Set) (left signals.Set) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	blocked, _ := masks.Own()
+	if blocked.Meets(set) {
+		left, _ = kernel.Sigpending()
+	}
+	s.bringIn(withJobControl(set), blocked)
+	return left.Intersect(blocked)
+}
+
+func withJobControl(set signals.Set) signals.Set {
+	if set.Meets(signals.JobControl()) {
+		return set.Union(signals.JobControl())
+	}
+	return set
+}
+
+// bringIn looks for the signals of set in the order that package watch gives. It takes
+// none of leave from the kernel.
+func (s *state) bringIn(set, leave signals.Set) {
+	set = set.Intersect(s.held.Union(s.counted))
+	unsure := s.watcher.Unsure(set)
+	collect := func() {
+		s.readRing()
+		s.refill(set.Minus(leave).Intersect(s.held))
+	}
+	collect()
+	// One more of a pending signal changes nothing, but for what it discards.
+	s.waitForHandlers(unsure.Minus(s.pending.signals.Minus(signals.JobControl())), collect)
+}
+
+func (s *state) waitForHandlers(unsure signals.Set, collect func()) {
+	if unsure.Empty() {
+		return
+	}
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if counted := unsure.Intersect(s.counted); !counted.Empty() {
+		blocked, _ := kernel.Sigprocmask(kernel.Block, signals.Set{})
+		kernel.Deliver(counted.Minus(blocked))
+	}
+	s.watcher.WaitForHandlers(unsure, collect)
+	s.readRing()
+}
+
+// refill takes from the kernel some of each signal of set. It leaves there, under the
+// kernel's limit, the realtime signals that the queue has already.
+func (s *state) refill(set signals.Set) {
+	for range signals.Cap {
+		if !s.dequeue(set.Minus(s.pending.signals.Intersect(signals.Realtime()))) {
+			return
+		}
+	}
+}
+
+// drain moves every instance of the signals of set to the queue, unless a flood
+// outruns it.
+func (s *state) drain(set signals.Set) {
+	unsure := s.watcher.Unsure(withJobControl(set).Intersect(s.held.Union(s.counted)))
+	collect := func() {
+		s.readRing()
+		for taken := 0; taken < maxBacklog && s.dequeue(set); {
+			taken += max(len(s.batch), 1)
+		}
+	}
+	collect()
+	s.waitForHandlers(unsure, collect)
+}
+
+// maxBacklog bounds what one call moves from the kernel into memory.
+const maxBacklog = 1 << 20
+
+// dequeue takes one batch from the kernel, and reports whether more may be there.
+func (s *state) dequeue(set signals.Set) (more bool) {
+	if s.exempt.thread != 0 {
+		set = set.Minus(signals.Realtime()) // two takers would reorder them
+	}
+	if set.Empty() {
+		return false
+	}
+	directed := s.threads.DeliverDirected(set)
+	s.batch, more = s.watcher.Dequeue(s.batch[:0], set)
+	if more {
+		s.fullBatches++
+	} else {
+		s.readRing() // the kernel's queue has run out, so these left it earlier
+		if len(s.batch) > 0 {
+			s.fullBatches = 0
+		}
+	}
+	for _, info := range s.batch {
+		s.watcher.Received(info.Signal)
+		s.pending.add(info)
+		if signals.JobControl().Has(info.Signal) {
+			handler.Dequeued(info.Signal)
+			s.discard()
+		}
+	}
+	return more || directed
+}
+
+// readRing moves the handler's records to the queue.
+func (s *state) readRing() {
+	handler.Read(func(a handler.Arrival) {
+		s.watcher.Received(a.Info.Signal)
+		s.threads.Recorded(a)
+		s.exempt.recorded(a)
+		if !a.Merged {
+			s.pending.add(a.Info)
+		}
+	})
+	s.exempt.renew()
+	if s.held.Meets(signals.JobControl()) {
+		s.discard()
+	}
+}
+
+// discard does what the kernel does when SIGCONT follows a stop signal, or the reverse.
+func (s *state) discard() {
+	for sig := range signals.JobControl().All() {
+		at := handler.LastArrival(sig)
+		if at != s.seen[sig] && s.counted.Has(sig) {
+			s.watcher.Received(sig)
+		}
+		s.seen[sig] = at
+		for earlier := range signals.Discards(sig).Intersect(s.pending.signals).All() {
+			if int32(at-handler.LastArrival(earlier)) > 0 {
+				s.pending.remove(earlier, signals.Set{})
+			}
+		}
+	}
+}

@@ -1,0 +1,17 @@
+package handler
+
+// The functions that the handler calls, beyond those of package kernel.
+//
+//go:cgo_import_dynamic libc_getpid getpid "/usr/lib/libSystem.B.dylib"
+//go:cgo_import_dynamic libc_write write "/usr/lib/libSystem.B.dylib"
+//go:cgo_import_dynamic libc_kill kill "/usr/lib/libSystem.B.dylib"
+
+// No signal is blockable here, so the last three only let handler.h assemble.
+const (
+	sigUnblock   = 2
+	codeOffset   = 8
+	TerminalCode = 0
+	maskOffset   = 4
+)
+
+func own(int) error { return nil }

@@ -1,0 +1,22 @@
+package handler
+
+import "golang.org/x/sys/unix"
+
+// The system calls that the handler makes, and their constants.
+const (
+	sysGetpid      = unix.SYS_GETPID
+	sysGettid      = unix.SYS_THR_SELF
+	sysWrite       = unix.SYS_WRITE
+	sysKill        = unix.SYS_KILL
+	sysSigaction   = unix.SYS_SIGACTION
+	sysSigprocmask = unix.SYS_SIGPROCMASK
+	sysSigqueue    = unix.SYS_SIGQUEUE
+
+	sigUnblock   = 2
+	codeOffset   = 8
+	valueOffset  = 32
+	TerminalCode = 0x10006 // SI_KERNEL
+	maskOffset   = 0       // in a ucontext
+)
+
+func own(int) error { return nil }

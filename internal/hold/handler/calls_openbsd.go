@@ -1,0 +1,15 @@
+package handler
+
+// The functions that the handler calls, beyond those of package kernel.
+//
+//go:cgo_import_dynamic libc_getpid getpid "libc.so"
+//go:cgo_import_dynamic libc_write write "libc.so"
+//go:cgo_import_dynamic libc_kill kill "libc.so"
+
+const (
+	sigUnblock   = 2
+	codeOffset   = 4
+	TerminalCode = 0 // as for every signal that is not a fault
+)
+
+func own(int) error { return nil }

@@ -1,0 +1,151 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package handler
+
+import (
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// InterruptSignal is the only signal that the library sends for its own sake. It
+// ends a thread's wait, or has the thread bring its mask up to date. os/signal can
+// neither see nor ignore SIGPROF, and one that is mistaken costs a single sample.
+//
+// The handler is its action while a request is unanswered. It keeps the first
+// SIGPROF that reaches a thread with a request, and forwards all others.
+const InterruptSignal = unix.SIGPROF
+
+// A request is an interrupt that has been sent to a thread.
+type request struct {
+	used      atomic.Uint32 // stays set, so the first without it ends the table
+	tid       atomic.Uint32 // the handler clears it
+	answering atomic.Uint32 // the handler has yet to finish
+}
+
+var interrupts struct {
+	sync.Mutex
+	sent      map[kernel.ThreadID]*request
+	installed bool
+}
+
+// Interrupt sends an interrupt to each thread that has none unanswered. The caller
+// follows it with [AwaitInterrupts], or the thread with [AnswerInterrupt].
+func Interrupt(threads ...kernel.ThreadID) error {
+	interrupts.Lock()
+	defer interrupts.Unlock()
+	if !interrupts.installed || !Installed(InterruptSignal) {
+		// Another handler may have had the earlier ones.
+		for _, r := range interrupts.sent {
+			r.tid.Store(0)
+		}
+		interrupts.sent = make(map[kernel.ThreadID]*request)
+		SetMode(InterruptSignal, answer)
+		if err := Install(InterruptSignal); err != nil {
+			return err
+		}
+		interrupts.installed = true
+	}
+	free := tables.requests[:maxThreads]
+	for _, tid := range threads {
+		for len(free) > 0 && free[0].tid.Load()|free[0].answering.Load() != 0 {
+			free = free[1:]
+		}
+		if unanswered(tid) || len(free) == 0 {
+			continue
+		}
+		r := &free[0]
+		r.used.Store(1)
+		r.tid.Store(uint32(tid))
+		interrupts.sent[tid] = r
+		if kernel.Tkill(tid, InterruptSignal) != nil {
+			r.tid.Store(0)
+		}
+	}
+	return nil
+}
+
+func unanswered(tid kernel.ThreadID) bool {
+	r := interrupts.sent[tid]
+	return r != nil && r.tid.Load() == uint32(tid)
+}
+
+// Interrupted reports whether a thread has an interrupt to answer.
+func Interrupted(tid kernel.ThreadID) bool {
+	interrupts.Lock()
+	defer interrupts.Unlock()
+	return unanswered(tid)
+}
+
+// AwaitInterrupts waits while the threads go on answering. One that blocks SIGPROF
+// answers when it unblocks it, and any other before it runs code of its own, so
+// giving up on a slow one does no harm.
+func AwaitInterrupts(threads []kernel.ThreadID) {
+	const patience = 100 * time.Millisecond
+	pause, before := kernel.Backoff{}, len(threads)
+	for {
+		left := 0
+		interrupts.Lock()
+		for _, tid := range threads {
+			if r := interrupts.sent[tid]; unanswered(tid) || r != nil && r.answering.Load() != 0 {
+				left++
+			}
+		}
+		if pause.Waited() > 0 || left == 0 {
+			finishInterrupts()
+		}
+		interrupts.Unlock()
+		if left < before {
+			pause, before = kernel.Backoff{}, left
+		}
+		if left == 0 || pause.Waited() > patience {
+			return
+		}
+		pause.Wait()
+	}
+}
+
+// AnswerInterrupt lets an interrupt in on this thread, which is locked and blocks
+// SIGPROF.
+func AnswerInterrupt() {
+	interrupts.Lock()
+	defer interrupts.Unlock()
+	answerHere()
+}
+
+func answerHere() {
+	if self := kernel.Self(); unanswered(self) {
+		kernel.Deliver(signals.One(InterruptSignal))
+		interrupts.sent[self].tid.Store(0)
+	}
+	finishInterrupts()
+}
+
+// WithoutInterrupts runs f on this locked thread, with no interrupt pending for it
+// and none being sent.
+func WithoutInterrupts(f func()) {
+	interrupts.Lock()
+	defer interrupts.Unlock()
+	answerHere()
+	f()
+}
+
+// finishInterrupts gives SIGPROF its action back if no answer is to come.
+func finishInterrupts() {
+	for tid, r := range interrupts.sent {
+		if unanswered(tid) && kernel.Ended(tid) {
+			r.tid.Store(0)
+		}
+		if !unanswered(tid) && r.answering.Load() == 0 {
+			delete(interrupts.sent, tid)
+		}
+	}
+	if interrupts.installed && len(interrupts.sent) == 0 {
+		interrupts.installed = Remove(InterruptSignal) != nil
+	}
+}

@@ -1,0 +1,96 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package handler
+
+import (
+	"sync/atomic"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// A ThreadMask is what the handler has done to one thread's mask. Each time that it
+// blocks a signal or answers an interrupt, it computes
+//
+//	added = (added - drop + new) ∩ blockable - the program's own mask
+//
+// and returns to a context that has the program's mask and added.
+type ThreadMask struct {
+	used    atomic.Uint32 // stays set, so the first without it ends the table
+	claims  atomic.Uint32 // whoever counts this up from 0 has the entry
+	tid     atomic.Uint32
+	changed atomic.Uint32 // the count of mask changes, at this thread's last
+
+	added, drop words
+	recent      words // added, before and after the last change
+}
+
+// ThreadMasks yields the threads whose mask the handler has changed.
+func ThreadMasks(yield func(*ThreadMask) bool) {
+	for i := 0; tables.masks[i].used.Load() != 0; i++ {
+		if m := &tables.masks[i]; m.tid.Load() != 0 && !yield(m) {
+			return
+		}
+	}
+}
+
+func (m *ThreadMask) Thread() kernel.ThreadID { return kernel.ThreadID(m.tid.Load()) }
+
+// Added returns what is blocked for a hold, and not by the program.
+func (m *ThreadMask) Added() signals.Set { return m.added.load() }
+
+// AddedSince returns what has been blocked for a hold at any time since
+// [MaskChanges] returned count, provided that nothing was then.
+func (m *ThreadMask) AddedSince(count uint32) signals.Set {
+	if int32(m.changed.Load()-count) <= 0 {
+		return signals.Set{}
+	}
+	return m.recent.load()
+}
+
+// Drop asks the thread to unblock set, at its next change.
+func (m *ThreadMask) Drop(set signals.Set) { m.drop.store(m.drop.load().Union(set)) }
+
+// Update does the handler's computation for a thread whose program now wants the
+// mask own, and returns added. That thread calls it, with signals blocked.
+func (m *ThreadMask) Update(own signals.Set) signals.Set {
+	added := m.Added().Minus(own).Intersect(shared.blockable.load())
+	if drop := m.drop.load(); !drop.Empty() {
+		m.drop.store(signals.Set{})
+		added = added.Minus(drop)
+	}
+	m.added.store(added)
+	return added
+}
+
+// Free gives up the entry of a thread that has ended.
+func (m *ThreadMask) Free() {
+	m.tid.Store(0)
+	m.added.store(signals.Set{})
+	m.drop.store(signals.Set{})
+	m.claims.Store(0)
+}
+
+// MaskChanges counts the handler's changes to masks. It counts each after it has
+// written the [ThreadMask], and before the thread goes on.
+func MaskChanges() uint32 { return shared.maskChanges.Load() }
+
+// SetBlockable says what may be added to masks. With all, an interrupt adds it.
+func SetBlockable(set signals.Set, all bool) {
+	shared.blockable.store(set)
+	if all {
+		shared.blockAll.Store(1)
+	} else {
+		shared.blockAll.Store(0)
+	}
+}
+
+// ExemptRoom is the most that [Exempt] may allow, once the ring has been read.
+const ExemptRoom = ringSlots / 2
+
+// Exempt lets one thread, or none if tid is 0, take n signals without having them
+// blocked.
+func Exempt(tid kernel.ThreadID, n uint32) {
+	shared.exemptLeft.Store(n)
+	shared.exemptTID.Store(uint32(tid))
+}

@@ -1,0 +1,6 @@
+//go:build linux && (arm64 || loong64 || ppc64 || ppc64le || riscv64)
+
+package handler
+
+// maskOffset is where a ucontext keeps the mask that a handler returns to.
+const maskOffset = 40

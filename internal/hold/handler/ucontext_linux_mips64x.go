@@ -1,0 +1,6 @@
+//go:build linux && (mips64 || mips64le)
+
+package handler
+
+// maskOffset is where a ucontext keeps the mask that a handler returns to.
+const maskOffset = 640

@@ -1,0 +1,28 @@
+//go:build !(linux || freebsd || openbsd || darwin)
+
+package masks
+
+import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// There is no handler here, so every mask is the program's own.
+
+type Epoch struct{}
+
+func Begin() (e Epoch, plain bool)             { return e, true }
+func (Epoch) Lasts() bool                      { return true }
+func Saw(signals.Set)                          {}
+func FromTerminal(siginfo.Info) bool           { return false }
+func ReadFirst() bool                          { return false }
+func Directed(kernel.ThreadID, syscall.Signal) {}
+
+func Sigprocmask(how kernel.How, set signals.Set) (signals.Set, error) {
+	return kernel.Sigprocmask(how, set)
+}
+
+func (Epoch) Redo(_ kernel.How, _, before signals.Set) (signals.Set, error) { return before, nil }

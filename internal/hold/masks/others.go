@@ -1,0 +1,114 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package masks
+
+import (
+	"errors"
+	"runtime"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Threads changes the added bits of other threads. Its calls must not overlap.
+type Threads struct {
+	changesAtPrune uint32
+	noForks        bool
+
+	// The next look for signals that were sent to one thread.
+	changesAtLook    uint32
+	lookAt, interval time.Duration
+}
+
+// Unblock takes the added bits of set out of every thread's mask.
+func (t *Threads) Unblock(set signals.Set) error {
+	if _, plain := Begin(); plain {
+		return nil
+	}
+	t.prune()
+	return t.unblock(func(kernel.ThreadID) signals.Set { return set })
+}
+
+func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	self, here := kernel.Self(), false
+	var others []kernel.ThreadID
+	for m := range handler.ThreadMasks {
+		if set := m.Added().Intersect(choose(m.Thread())); !set.Empty() {
+			if m.Drop(set); m.Thread() == self {
+				here = true
+			} else {
+				others = append(others, m.Thread())
+			}
+		}
+	}
+	err := t.interrupt(others)
+	if here { // last, since this thread may then have a flood to handle
+		_, ownErr := Sigprocmask(kernel.Block, signals.Set{})
+		err = errors.Join(err, ownErr)
+	}
+	noteIfNoneAdded()
+	return err
+}
+
+// BlockEverywhere adds set to the mask of every other thread, and reports whether it
+// could list them. It lasts until [handler.SetBlockable] and [Threads.Unblock].
+func (t *Threads) BlockEverywhere(set signals.Set) (listed bool, err error) {
+	handler.SetBlockable(set, true)
+	all, self := kernel.Threads(), kernel.Self()
+	return all != nil, t.interrupt(slices.DeleteFunc(all, func(id kernel.ThreadID) bool { return id == self }))
+}
+
+// WithoutForks runs f while no child can be started.
+func (t *Threads) WithoutForks(f func()) {
+	syscall.ForkLock.Lock()
+	defer syscall.ForkLock.Unlock()
+	t.noForks = true
+	f()
+	t.noForks = false
+}
+
+// interrupt has the threads bring their masks up to date, all at once.
+func (t *Threads) interrupt(threads []kernel.ThreadID) error {
+	if len(threads) == 0 {
+		return nil
+	}
+	defer handler.AwaitInterrupts(threads)
+	// Around a fork the runtime reads the mask, blocks everything, and later puts
+	// back what it read. That would undo a change in between.
+	if !t.noForks {
+		syscall.ForkLock.RLock()
+		defer syscall.ForkLock.RUnlock()
+	}
+	return handler.Interrupt(threads...)
+}
+
+// prune frees the entries of threads that have ended.
+func (t *Threads) prune() {
+	t.changesAtPrune = handler.MaskChanges()
+	for m := range handler.ThreadMasks {
+		if kernel.Ended(m.Thread()) {
+			m.Free()
+		}
+	}
+}
+
+// Recorded is told of each record, and keeps the table short while threads come
+// and go.
+func (t *Threads) Recorded(a handler.Arrival) {
+	if a.BlockedOn == 0 {
+		return
+	}
+	if a.Info.Origin == siginfo.Thread {
+		Directed(a.BlockedOn, a.Info.Signal) // more may wait behind it
+	}
+	if handler.MaskChanges()-t.changesAtPrune > 256 {
+		t.prune()
+	}
+}

@@ -1,0 +1,139 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package masks
+
+import (
+	"runtime"
+	"sync/atomic"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+var (
+	// noneAddedAt equals the count of the handler's changes only while no thread
+	// has an added bit.
+	noneAddedAt atomic.Uint32
+
+	// programBlocks is set once the program may have blocked what a hold can add.
+	programBlocks atomic.Bool
+)
+
+// An Epoch is a time in which the handler changes no mask.
+type Epoch uint32
+
+// Begin returns the present epoch, and whether every mask is the program's own. If
+// so, the system call alone changes a mask rightly, provided that [Epoch.Lasts].
+func Begin() (e Epoch, plain bool) {
+	count := handler.MaskChanges()
+	return Epoch(count), count == noneAddedAt.Load()
+}
+
+// Lasts reports whether the handler has changed no mask since [Begin].
+func (e Epoch) Lasts() bool { return uint32(e) == handler.MaskChanges() }
+
+// Saw is told of the signals that a plain call found blocked, or named.
+func Saw(set signals.Set) {
+	if set.Meets(Blockable()) && !programBlocks.Load() {
+		programBlocks.Store(true)
+	}
+}
+
+// ReadFirst reports whether a call that unblocks must read the old mask beforehand.
+// Unblocking a signal lets the handler add that very bit, and one call could then
+// not tell whose it had been.
+func ReadFirst() bool { return programBlocks.Load() }
+
+// Blockable returns the signals that a hold blocks on the threads that they reach.
+func Blockable() signals.Set {
+	if !CanBlock {
+		return signals.Set{}
+	}
+	return signals.Realtime().With(syscall.SIGTTIN).With(syscall.SIGTTOU)
+}
+
+// FromTerminal is true of a SIGTTIN or SIGTTOU that the terminal would not have sent to
+// a process that really blocks it. So it gives way to any other, and is not handed on.
+func FromTerminal(info siginfo.Info) bool {
+	return (info.Signal == syscall.SIGTTIN || info.Signal == syscall.SIGTTOU) &&
+		info.Origin == siginfo.Kernel && info.Code == handler.TerminalCode
+}
+
+// CanBlock is false on macOS, which ties a signal to a thread when it is sent.
+const CanBlock = runtime.GOOS != "darwin" && runtime.GOOS != "ios"
+
+// Sigprocmask changes the program's part of this thread's mask, at any time.
+func Sigprocmask(how kernel.How, set signals.Set) (old signals.Set, err error) {
+	return change(how, set, func(mask signals.Set, m *handler.ThreadMask) signals.Set { return mask.Minus(m.Added()) })
+}
+
+// Redo repeats a plain call that was made as the epoch ended, and found the mask before.
+func (e Epoch) Redo(how kernel.How, set, before signals.Set) (old signals.Set, err error) {
+	return change(how, set, func(_ signals.Set, m *handler.ThreadMask) signals.Set { return before.Minus(m.AddedSince(uint32(e))) })
+}
+
+func change(how kernel.How, set signals.Set, own func(signals.Set, *handler.ThreadMask) signals.Set) (old signals.Set, err error) {
+	// This keeps the handler off the thread.
+	handled := signals.Safe().With(handler.InterruptSignal)
+	mask, err := kernel.Sigprocmask(kernel.Block, handled)
+	if err != nil {
+		return old, err
+	}
+	m := find(kernel.Self())
+	old = own(mask, m)
+	next := how.Apply(old, set)
+	Saw(old.Union(next))
+	if _, err := kernel.Sigprocmask(kernel.SetMask, next.Union(m.Update(next))); err != nil {
+		kernel.Sigprocmask(kernel.Unblock, handled.Minus(mask))
+		return signals.Set{}, err
+	}
+	noteIfNoneAdded()
+	return old, nil
+}
+
+// Own returns the program's part of this thread's mask, with one call if it can.
+func Own() (signals.Set, error) {
+	if e, plain := Begin(); plain {
+		if mask, err := kernel.Sigprocmask(kernel.Block, signals.Set{}); err != nil || e.Lasts() {
+			return mask, err
+		}
+	}
+	return Sigprocmask(kernel.Block, signals.Set{})
+}
+
+// SetExactly makes mask this thread's whole mask, until the handler adds to it.
+func SetExactly(mask signals.Set) error {
+	if m := find(kernel.Self()); m != &untouched {
+		m.Drop(signals.All())
+	}
+	_, err := Sigprocmask(kernel.SetMask, mask)
+	return err
+}
+
+// AddedHere returns the added bits of this thread.
+func AddedHere() signals.Set { return find(kernel.Self()).Added() }
+
+// untouched stands for a thread that has no entry.
+var untouched handler.ThreadMask
+
+func find(tid kernel.ThreadID) *handler.ThreadMask {
+	for m := range handler.ThreadMasks {
+		if m.Thread() == tid {
+			return m
+		}
+	}
+	return &untouched
+}
+
+func noteIfNoneAdded() {
+	count := handler.MaskChanges()
+	for m := range handler.ThreadMasks {
+		if !m.Added().Empty() {
+			return
+		}
+	}
+	noneAddedAt.Store(count)
+}

@@ -1,0 +1,132 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package hold
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"syscall"
+	"time"
+
+	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// inKernel calls exec with all that is pending of set in the kernel's queue for the
+// process, the only place where it survives. If exec fails, it is all back in order.
+func (s *state) inKernel(set signals.Set, exec func() error) (err error) {
+	if set.Empty() {
+		return exec()
+	}
+	var sent []siginfo.Info
+	defer func() {
+		setModes(set, modeOf)
+		s.takeBack(sent)
+		handler.SetBlockable(s.held.Intersect(masks.Blockable()), false)
+		err = errors.Join(err, s.threads.Unblock(signals.All()))
+	}()
+	for n := 0; n < maxBacklog && s.threads.DeliverDirected(set); n++ {
+		s.readRing() // another thread's own queue ends with it
+	}
+	if _, err = masks.Sigprocmask(kernel.Block, set); err != nil {
+		return err
+	}
+	if masks.CanBlock {
+		if sent, err = s.resendInOrder(set); err != nil {
+			return err
+		}
+		// A thread that is born from now on, or unblocks set, passes on what it gets.
+		setModes(set, func(syscall.Signal) handler.Mode { return handler.PutBack })
+	}
+	s.readRing()
+	late := s.pending.takeAll(set)
+	sent = append(sent, late...)
+	if err = resend(late); err != nil {
+		return err
+	}
+	return exec()
+}
+
+func setModes(set signals.Set, mode func(syscall.Signal) handler.Mode) {
+	for sig := range set.All() {
+		handler.SetMode(sig, mode(sig))
+	}
+}
+
+// resendInOrder blocks set on every thread, and moves the queue to the kernel's. It
+// starts over, for a while, if a thread takes a signal or a sender gets in between.
+func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) {
+	const patience, forOtherThreads = 500 * time.Millisecond, 20 * time.Millisecond
+	listed, err := s.threads.BlockEverywhere(set.Union(s.held.Intersect(masks.Blockable())))
+	if err != nil {
+		return nil, err
+	}
+	setModes(set, func(syscall.Signal) handler.Mode { return handler.Block })
+	s.bringIn(set, set)
+	for start := kernel.Now(); ; s.takeBack(sent) {
+		ordered := s.pending.signals.Intersect(set).Intersect(signals.Realtime())
+		s.drain(ordered)
+		sent = s.pending.takeAll(set)
+		before, counts := s.watcher.Queued(set)
+		ahead, _ := kernel.Sigpending()
+		if err := resend(sent); err != nil {
+			return sent, err
+		}
+		after, _ := s.watcher.Queued(set)
+		overtaken := ahead.Meets(ordered) || counts && !ordered.Empty() && after-before > len(sent)
+
+		// Without a list of threads, each finds out by taking a signal.
+		pending, _ := kernel.Sigpending()
+		s.readRing()
+		for pause := (kernel.Backoff{}); !listed && pending.Meets(set) && !s.pending.signals.Meets(set) && pause.Waited() < forOtherThreads; s.readRing() {
+			pause.Wait()
+		}
+		if !listed {
+			s.bringIn(set, set)
+		}
+		if !overtaken && !s.pending.signals.Meets(set) || kernel.Now()-start > patience {
+			return sent, nil
+		}
+	}
+}
+
+func resend(list []siginfo.Info) error {
+	for _, info := range list {
+		send := kernel.SendAgain
+		if !masks.CanBlock { // only this thread blocks it
+			send = func(info siginfo.Info) error { return kernel.Raise(info.Signal) }
+		}
+		if err := send(info); err != nil {
+			return fmt.Errorf("keeping %s pending: %w", signals.Name(info.Signal), err)
+		}
+	}
+	return nil
+}
+
+// takeBack puts sent in the queue again, in place of the copies that the kernel has,
+// and ahead of what has come since.
+func (s *state) takeBack(sent []siginfo.Info) {
+	type instance struct {
+		sig   syscall.Signal
+		value int32
+	}
+	var set signals.Set
+	copies := make(map[instance]int)
+	for _, info := range sent {
+		set = set.With(info.Signal)
+		copies[instance{info.Signal, info.Value}]++
+	}
+	s.drain(set)
+	since := slices.DeleteFunc(s.pending.takeAll(set), func(info siginfo.Info) bool {
+		i := instance{info.Signal, info.Value}
+		copies[i]--
+		return copies[i] >= 0
+	})
+	for _, info := range slices.Concat(sent, since) {
+		s.pending.add(info)
+	}
+}

@@ -1,0 +1,122 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package kernel
+
+import (
+	"errors"
+	"os"
+	"runtime"
+	"syscall"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// The two actions that are not handlers: SIG_DFL and SIG_IGN.
+const (
+	Default uintptr = 0
+	Ignore  uintptr = 1
+)
+
+// nothingPC is the address of a C function that returns at once.
+var nothingPC uintptr
+
+const pointerSize = unsafe.Sizeof(nothingPC)
+
+const _ = pointerSize // used by the assembly
+
+// Nothing returns a handler that does nothing. It differs from SIG_IGN in that
+// it interrupts a wait, and in that exec resets it to the default.
+func Nothing() Action { return NewAction(nothingPC, signals.All()) }
+
+// ActionOf returns the action of sig.
+func ActionOf(sig syscall.Signal) (now Action, err error) {
+	err = Sigaction(sig, nil, &now)
+	return now, os.NewSyscallError("sigaction", err)
+}
+
+// Handler returns the handler of sig: a function, [Default] or [Ignore]. A signal
+// that cannot be asked about has the default.
+func Handler(sig syscall.Signal) uintptr {
+	now, _ := ActionOf(sig)
+	return now.Handler
+}
+
+// Ignored returns the signals of set whose action is SIG_IGN.
+func Ignored(set signals.Set) (ignored signals.Set) {
+	for sig := range set.All() {
+		if Handler(sig) == Ignore {
+			ignored = ignored.With(sig)
+		}
+	}
+	return ignored
+}
+
+// Replace makes act the action of sig, provided that it is still now. No kernel has
+// that as one call, so it undoes a change that came too late.
+func Replace(sig syscall.Signal, now, act Action) (done bool, err error) {
+	var old Action
+	if err = Sigaction(sig, &act, &old); err == nil && old.Handler != now.Handler {
+		return false, os.NewSyscallError("sigaction", Sigaction(sig, &old, nil))
+	}
+	return err == nil, os.NewSyscallError("sigaction", err)
+}
+
+// Restore is [Replace] for putting the program's action back. A program that ignores
+// SIGCHLD counts on the kernel to reap its children, so Restore catches up on that.
+func Restore(sig syscall.Signal, now, old Action) error {
+	done, err := Replace(sig, now, old)
+	for reap := done && sig == unix.SIGCHLD && old.Handler == Ignore; reap; {
+		pid, err := unix.Wait4(-1, nil, unix.WNOHANG, nil)
+		reap = pid > 0 || err == unix.EINTR
+	}
+	return err
+}
+
+// InPlaceOf returns act with what old tells the kernel to do about children. On
+// Linux, SA_NOCLDWAIT reaps them as SIG_IGN does, and SIGCHLD still comes.
+func (act Action) InPlaceOf(sig syscall.Signal, old Action) Action {
+	if sig == unix.SIGCHLD {
+		act.flags |= old.flags & (saNocldstop | saNocldwait)
+		if old.Handler == Ignore && runtime.GOOS == "linux" {
+			act.flags |= saNocldwait
+		}
+	}
+	return act
+}
+
+// Once reports whether the action has SA_RESETHAND, which macOS does not tell.
+func (act Action) Once() bool { return act.flags&saResethand != 0 }
+
+// Loans are actions that are replaced for a moment, under [ActionMu].
+type Loans []loan
+
+type loan struct {
+	sig      syscall.Signal
+	old, act Action
+}
+
+// Take makes act the action of each signal of set.
+func (l *Loans) Take(set signals.Set, act Action) error {
+	for sig := range set.All() {
+		taken := loan{sig: sig, act: act}
+		if err := Sigaction(sig, &act, &taken.old); err != nil {
+			return os.NewSyscallError("sigaction", err)
+		}
+		*l = append(*l, taken)
+	}
+	return nil
+}
+
+// Return puts the actions back, but not where someone has installed another.
+func (l *Loans) Return() (err error) {
+	for _, taken := range *l {
+		if Handler(taken.sig) == taken.act.Handler {
+			err = errors.Join(err, Restore(taken.sig, taken.act, taken.old))
+		}
+	}
+	*l = nil
+	return err
+}

@@ -1,0 +1,99 @@
+package kernel
+
+import (
+	"strconv"
+	"time"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// MainThread returns the id of the process's first thread.
+func MainThread() ThreadID { return ThreadID(pid) }
+
+// Threads lists this process's threads, or returns nil if procfs does not.
+func Threads() (ids []ThreadID) {
+	if checkProcfs() != nil {
+		return nil
+	}
+	tasks, err := unix.Open("/proc/self/task", unix.O_RDONLY|unix.O_DIRECTORY|unix.O_CLOEXEC, 0)
+	if err != nil {
+		return nil
+	}
+	defer unix.Close(tasks)
+	for entries := make([]byte, 8<<10); ; {
+		n, _ := unix.Getdents(tasks, entries)
+		if n <= 0 {
+			return ids
+		}
+		_, _, names := unix.ParseDirent(entries[:n], -1, nil)
+		for _, name := range names {
+			if id, err := strconv.Atoi(name); err == nil {
+				ids = append(ids, ThreadID(id))
+			}
+		}
+	}
+}
+
+// CountThreads returns how many threads this process has, or 0 without procfs.
+func CountThreads() int {
+	var stat unix.Stat_t
+	if unix.Stat("/proc/self/task", &stat) != nil {
+		return 0
+	}
+	return int(stat.Nlink) - 2
+}
+
+// CPUTime reads the CPU clock of one of this process's threads.
+func CPUTime(id ThreadID) (_ time.Duration, alive bool) {
+	const perThread, scheduler = 4, 2
+	var now unix.Timespec
+	_, _, errno := unix.RawSyscall(unix.SYS_CLOCK_GETTIME, ^uintptr(id)<<3|perThread|scheduler, uintptr(unsafe.Pointer(&now)), 0)
+	return time.Duration(now.Nano()), errno == 0
+}
+
+// A StatusReader reads the status files of this process's threads. It keeps the main
+// thread's open, so that one works after a chroot or with no descriptor to spare.
+type StatusReader struct {
+	main int
+	text [4096]byte
+}
+
+// Open must be called first.
+func (r *StatusReader) Open() { r.main = openRaw("/proc/self/status") }
+
+// Read returns a thread's state, such as 'R', and its mask. The state is 0 if procfs
+// does not tell.
+func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
+	s := r.read(id)
+	return s.state, s.blocked
+}
+
+// Queued returns how many signals are queued for the processes of this user.
+func (r *StatusReader) Queued() (n int, known bool) {
+	s := r.read(MainThread())
+	return s.queued, s.state != 0
+}
+
+func (r *StatusReader) read(id ThreadID) status {
+	fd := r.main
+	if id != MainThread() {
+		fd = openRaw("/proc/self/task/" + strconv.Itoa(int(id)) + "/status")
+		defer unix.RawSyscall(unix.SYS_CLOSE, uintptr(fd), 0, 0)
+	}
+	n, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(fd), uintptr(unsafe.Pointer(&r.text)), uintptr(len(r.text)), 0, 0, 0)
+	if errno != 0 {
+		return status{}
+	}
+	s, _ := parseStatus(unsafe.String(&r.text[0], n))
+	return s
+}
+
+// openRaw returns -1 if it fails. See [pause] for why these calls are raw.
+func openRaw(path string) int {
+	name, here := append([]byte(path), 0), unix.AT_FDCWD
+	fd, _, _ := unix.RawSyscall6(unix.SYS_OPENAT, uintptr(here), uintptr(unsafe.Pointer(&name[0])), unix.O_RDONLY|unix.O_CLOEXEC, 0, 0, 0)
+	return int(fd)
+}
