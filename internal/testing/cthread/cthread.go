@@ -1,7 +1,7 @@
 //go:build cgo && (linux || ((freebsd || openbsd || darwin) && (amd64 || arm64)))
 
-// Package cthread makes threads in C, for the tests of a program that uses cgo.
-// The library does not import it.
+// Package cthread is the C side of a program that uses cgo, for tests: threads, signal
+// handlers and forks. The library does not import it.
 package cthread
 
 /*

@@ -1,0 +1,30 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package kit
+
+import (
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+)
+
+const generationVar = "SIGMASK_TEST_GENERATION"
+
+// Generation returns how often this process has been through [Upgrade].
+func Generation() int {
+	n, _ := strconv.Atoi(os.Getenv(generationVar))
+	return n
+}
+
+// Upgrade has a child execute itself with [sigmask.Exec], so that the body of its
+// test begins again.
+func Upgrade(t testing.TB, attr sigmask.ExecAttr) {
+	t.Helper()
+	cmd := Self(t, os.Args[1:]...)
+	env := slices.DeleteFunc(cmd.Env, func(v string) bool { return strings.HasPrefix(v, generationVar+"=") })
+	t.Fatal(sigmask.Exec(cmd.Path, cmd.Args, append(env, generationVar+"="+strconv.Itoa(Generation()+1)), attr))
+}
