@@ -31,6 +31,21 @@ func listenHold() (wait, stop func() error, err error) {
 	return wait, held.Release, nil
 }
 
+func listenChannel() (wait, stop func() error, err error) {
+	held, err := sigmask.Hold(sigmask.Of(unix.SIGUSR1))
+	if err != nil {
+		return nil, nil, err
+	}
+	c := held.C()
+	wait = func() error {
+		if _, open := <-c; !open {
+			return errors.New("the channel is closed before Release")
+		}
+		return nil
+	}
+	return wait, held.Release, nil
+}
+
 func listenNotify() (wait, stop func() error, err error) {
 	c := make(chan os.Signal, 1)
 	signal.Notify(c, unix.SIGUSR1)

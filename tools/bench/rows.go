@@ -44,6 +44,14 @@ var speedRows = []row{
 		{name: "sigmask", run: wake(listenHold)},
 		{name: "os/signal", run: wake(listenNotify)},
 	}},
+	{name: "chan-self", work: "send to self, then receive from Held.C", sides: []side{
+		{name: "sigmask", run: selfSend(listenChannel)},
+		{name: "os/signal", run: selfSend(listenNotify)},
+	}},
+	{name: "chan-wake", work: "wake an idle receiver of Held.C from another process", sides: []side{
+		{name: "sigmask", run: wake(listenChannel)},
+		{name: "os/signal", run: wake(listenNotify)},
+	}},
 	{name: "drain", work: "drain queued realtime signals, each", batch: drainBatch, sides: []side{
 		{name: "sigmask", run: drain},
 		{name: "C sigwaitinfo loop", cRole: "drain"},
