@@ -17,7 +17,7 @@ var (
 	rowPattern  = flag.String("rows", ".*", "measure only the rows whose whole name matches this `regexp`: "+rowNames())
 	rounds      = flag.Int("rounds", 101, "rounds for each side in the table of speed")
 	roundLength = flag.Duration("round", 10*time.Millisecond, "length of one such round")
-	limit       = flag.Duration("limit", 25*time.Second, "time after which a row of latency or counts starts no more rounds")
+	limit       = flag.Duration("limit", time.Minute, "time after which a row of latency or counts starts no more rounds")
 	cpuProfile  = flag.String("cpuprofile", "", "write a CPU profile of one row's sigmask worker to this `file`")
 )
 

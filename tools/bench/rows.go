@@ -68,11 +68,11 @@ var aroundAWait = []side{
 
 var latencyRows = []row{
 	{name: "busy-50", work: "Hold + Release around 2 ms of waiting; 2 goroutines allocate, 50 threads sleep",
-		load: load{allocators: 2, sleepers: 50}, tries: 2000, oneProcess: true, sides: aroundAWait},
+		load: load{allocators: 2, sleepers: 50}, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-1000", work: "Hold + Release as in busy-50, with 1,000 threads",
-		load: load{allocators: 2, sleepers: 1000}, tries: 2000, oneProcess: true, sides: aroundAWait},
+		load: load{allocators: 2, sleepers: 1000}, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-procs", work: "Hold + Release as in busy-50, with GOMAXPROCS at 8 times the CPUs",
-		load: load{allocators: 2, sleepers: 50, procsPerCPU: 8}, tries: 2000, oneProcess: true, sides: aroundAWait},
+		load: load{allocators: 2, sleepers: 50, procsPerCPU: 8}, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-burst", work: "Release after a realtime burst that 200 threads have met; 6 goroutines allocate",
 		load: load{allocators: 6, sleepers: burstThreads}, tries: 20, sides: []side{{name: "sigmask", run: releaseAfterBurst}}},
 }
