@@ -1,25 +1,29 @@
-//go:build unix || windows
+//go:build unix
 
-// Daemon copies a file when it starts and again on each SIGHUP, as its config
-// says:
+// Daemon copies a file when it starts and at intervals, as its config says:
 //
-//	{"input": "in.txt", "output": "out.txt"}
+//	{"input": "in.txt", "output": "out.txt", "stop": ["INT", "TERM"]}
 //
-// A signal takes effect only when the daemon asks for the next one, so none can
-// cut short the start-up or a copy.
+// SIGHUP makes it read the config again and copy. SIGUSR2 upgrades it in place:
+// it executes its binary anew, and keeps its pid. A signal of "stop" ends it.
+//
+// These signals take effect only when the daemon asks for the next one, so none
+// can cut short the start-up or a copy. The exception is the moment of an upgrade,
+// in which SIGINT or SIGTERM ends it at once and leaves its pid file.
 package main
 
 import (
-	"context"
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
-	"io"
 	"log"
 	"log/slog"
 	"os"
+	"os/exec"
+	"runtime"
+	"strings"
 	"syscall"
+	"time"
 
 	"github.com/go-sigmask/sigmask"
 )
@@ -27,75 +31,117 @@ import (
 var (
 	configPath = flag.String("config", "daemon.json", "read the config from this `file`")
 	pidPath    = flag.String("pidfile", "daemon.pid", "keep the pid in this `file` while running")
+	interval   = flag.Duration("every", time.Minute, "copy at this `interval`; 0 for never")
 )
 
+// control has the signals whose meaning the config cannot change.
+var control = sigmask.Of(syscall.SIGHUP, syscall.SIGUSR2)
+
+type daemon struct {
+	config config
+	held   *sigmask.Held
+}
+
 func main() {
-	held, err := sigmask.Hold(sigmask.Of(syscall.SIGHUP, syscall.SIGINT, syscall.SIGTERM))
+	// Until the config has been read, any signal may be one that stops the daemon.
+	held, err := sigmask.Hold(sigmask.Safe())
 	if err != nil {
 		log.Fatal(err)
 	}
 	flag.Parse()
 	log.SetFlags(0) // The service manager adds the time.
 
-	sig, err := run(held)
+	d := daemon{held: held}
+	sig, err := d.run()
 	if err != nil {
 		log.Fatal(err)
 	}
 	// Shells and systemd tell an end by a signal from an exit code.
-	if err := sigmask.RaiseDefault(sig); !errors.Is(err, errors.ErrUnsupported) {
-		slog.Warn("cannot end by the signal", "err", err)
-	}
-	os.Exit(128 + int(sig))
+	sigmask.RaiseDefault(sig)
+	os.Exit(128 + int(sig)) // Pid 1 gets here, as does a signal that is not fatal.
 }
 
-// run returns the signal that stopped it, once it has cleaned up.
-func run(held *sigmask.Held) (syscall.Signal, error) {
-	if err := os.WriteFile(*pidPath, fmt.Appendln(nil, os.Getpid()), 0o644); err != nil {
+// run returns the signal that stopped the daemon, once it has cleaned up.
+func (d *daemon) run() (syscall.Signal, error) {
+	if err := replaceFile(*pidPath, strings.NewReader(fmt.Sprintln(os.Getpid())), 0o644); err != nil {
 		return 0, err
 	}
 	defer os.Remove(*pidPath)
-	if err := load(); err != nil {
+	if err := d.load(); err != nil {
 		return 0, err
 	}
+	slog.Info("started", "pid", os.Getpid())
+	d.work()
 
+	tick := time.Tick(*interval)
 	for {
-		info, err := held.Wait(context.Background())
-		if err != nil {
-			return 0, err
-		}
-		slog.Info("received", slog.Any("", info)) // An empty key inlines the group.
-		if info.Signal != syscall.SIGHUP {
-			return info.Signal, nil
-		}
-		if err := load(); err != nil {
-			slog.Error("reload failed", "err", err)
+		select {
+		case <-tick:
+			d.work()
+		case info := <-d.held.C():
+			slog.Info("received", slog.Any("", info)) // An empty key inlines the group.
+			switch info.Signal {
+			case syscall.SIGHUP:
+				if err := d.load(); err != nil {
+					slog.Error("reload failed", "err", err)
+				} else {
+					d.work()
+				}
+			case syscall.SIGUSR2:
+				slog.Error("upgrade failed", "err", d.upgrade())
+			default:
+				return info.Signal, nil
+			}
 		}
 	}
 }
 
-// load reads the config and does what it says.
-func load() error {
-	text, err := os.ReadFile(*configPath)
+// load reads the config, and holds the signals that it names. The new hold begins
+// before the old one ends, so a signal that is in both stays pending.
+func (d *daemon) load() error {
+	config, err := readConfig(*configPath)
 	if err != nil {
 		return err
 	}
-	var config struct{ Input, Output string }
-	if err := json.Unmarshal(text, &config); err != nil {
-		return fmt.Errorf("%s: %w", *configPath, err)
-	}
-	in, err := os.Open(config.Input)
+	held, err := sigmask.Hold(control.Union(config.Stop))
 	if err != nil {
 		return err
 	}
-	defer in.Close()
-	out, err := os.Create(config.Output)
+	old := d.held
+	d.config, d.held = config, held
+	return old.Release()
+}
+
+func (d *daemon) work() {
+	if err := copyFile(d.config.Input, d.config.Output); err != nil {
+		slog.Error("copy failed", "err", err)
+	} else {
+		slog.Info("wrote", "file", d.config.Output)
+	}
+}
+
+// upgrade returns only if it fails, and then the daemon is as it was.
+func (d *daemon) upgrade() error {
+	// os.Executable would follow the old binary if that has been renamed.
+	path, err := exec.LookPath(os.Args[0])
 	if err != nil {
 		return err
 	}
-	n, err := io.Copy(out, in)
-	if err := errors.Join(err, out.Close()); err != nil {
-		return err
+	if _, err := readConfig(*configPath); err != nil {
+		return err // The new program would not start.
 	}
-	slog.Info("wrote", "file", config.Output, "bytes", n)
-	return nil
+	// The Go runtime unblocks SIGHUP, SIGINT and SIGTERM before main can hold
+	// them. So a stop is left to this program, which can clean up, and SIGHUP
+	// is dropped: the new program reads the config anyway.
+	if d.held.Pending().Intersect(d.config.Stop).Len() > 0 {
+		return errors.New("a stop signal is pending")
+	}
+	attr := sigmask.ExecAttr{
+		Ignored: sigmask.Of(syscall.SIGHUP),
+		Blocked: d.config.Stop.Union(sigmask.Of(syscall.SIGUSR2)),
+	}
+	if runtime.GOOS == "darwin" { // A hold there cannot take what was blocked at the start.
+		attr = sigmask.ExecAttr{Ignored: control}
+	}
+	return sigmask.Exec(path, os.Args, os.Environ(), attr)
 }

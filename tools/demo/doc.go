@@ -1,5 +1,6 @@
-// Demo shows a thread's mask and a process-wide hold at work, with real signals.
-// It checks every step, and exits with status 1 at the first that is not so.
+// Demo shows a thread's mask, a process-wide hold and an upgrade in place, with
+// real signals. It checks every step, and exits with status 1 at the first that is
+// not so.
 //
 // It builds examples/daemon with the go command, unless -daemon names a binary.
 package main

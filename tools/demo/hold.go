@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"io/fs"
 	"os"
+	"path/filepath"
 	"runtime"
 	"syscall"
 
@@ -134,7 +135,11 @@ func terminateDuringWrite(d *daemon) ([]byte, error) {
 	if _, err := input.Write(data[:half]); err != nil {
 		return nil, err
 	}
-	partial, err := os.Stat(d.path("new.dat"))
+	temps, err := filepath.Glob(d.path("new.dat.*.tmp"))
+	if err != nil || len(temps) != 1 {
+		return nil, errors.Join(fmt.Errorf("the daemon has %d temporary files for new.dat, want 1", len(temps)), err)
+	}
+	partial, err := os.Stat(temps[0])
 	if err != nil {
 		return nil, err
 	}
@@ -155,7 +160,7 @@ func expectSender(d *daemon, sig syscall.Signal) error {
 		return err
 	}
 	want := fmt.Sprintf("signal=%s origin=kill pid=%d uid=%d", sigmask.Name(sig), os.Getpid(), os.Getuid())
-	if runtime.GOOS == "openbsd" { // Its kernel names no sender.
+	if runtime.GOOS == "openbsd" || runtime.GOOS == "darwin" { // They name no sender.
 		want = fmt.Sprintf("signal=%s origin=unknown", sigmask.Name(sig))
 	}
 	if got != want {

@@ -47,12 +47,16 @@ func run(prebuilt string) error {
 
 	fmt.Printf("1. One thread blocks a signal (this demo is pid %d)\n", os.Getpid())
 	if err = showThread(ctx); err == nil {
-		fmt.Println("\n2. A daemon holds SIGHUP, SIGINT and SIGTERM from its first line")
+		fmt.Println("\n2. A daemon holds its signals from its first line")
 		err = showHold(ctx, binary, filepath.Join(dir, "hold"))
 	}
 	if err == nil {
 		fmt.Println("\n3. The same start-up without the hold, with os/signal after start-up")
 		err = showNoHold(ctx, filepath.Join(dir, "nohold"))
+	}
+	if err == nil {
+		fmt.Println("\n4. The daemon with the hold upgrades in place")
+		err = showUpgrade(ctx, binary, filepath.Join(dir, "upgrade"))
 	}
 	if err != nil {
 		return errors.Join(err, context.Cause(ctx))
