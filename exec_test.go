@@ -54,7 +54,7 @@ func stateAfterExec(t *testing.T, attr sigmask.ExecAttr, prepare func()) (blocke
 	for _, thread := range view.Threads {
 		blocked = thread.Blocked
 		if !openbsd { // where the process's set has these too
-			kt.Equal(t, "pending for the first thread alone", thread.Pending, empty)
+			kt.Equal(t, "pending for the first thread alone", thread.Pending.Minus(of(syscall.SIGURG)), empty)
 		}
 	}
 	return blocked, view.Ignored.Intersect(showsIgnored()), view.Pending

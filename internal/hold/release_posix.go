@@ -71,18 +71,32 @@ func (s *state) uninstall(set signals.Set) (err error) {
 // handOn delivers signals that are no longer held. Raising one on this thread means
 // that its action has run, or ended the process, by the time handOn returns.
 func handOn(pending []siginfo.Info, blocked signals.Set) (err error) {
-	for _, info := range pending {
-		var e error
-		switch sig := info.Signal; {
-		case masks.FromTerminal(info):
-		case !blocked.Has(sig):
-			e = kernel.Raise(sig)
-		case kernel.SendAgain(info) != nil:
-			e = unix.Kill(unix.Getpid(), sig)
-		}
+	note := func(e error) {
 		if e != nil && !errors.Is(err, e) {
 			err = errors.Join(err, e)
 		}
+	}
+	var stops signals.Set
+	for _, info := range pending {
+		switch sig := info.Signal; {
+		case masks.FromTerminal(info):
+		case blocked.Has(sig):
+			if kernel.SendAgain(info) != nil {
+				note(unix.Kill(unix.Getpid(), sig))
+			}
+		case signals.Stopping().Has(sig):
+			stops = stops.With(sig)
+		default:
+			note(kernel.Raise(sig))
+		}
+	}
+	// Let in together, they stop the process once: its SIGCONT discards the rest.
+	if !stops.Empty() {
+		note(kernel.WhileBlocked(stops, func(signals.Set) {
+			for sig := range stops.All() {
+				note(kernel.Raise(sig))
+			}
+		}))
 	}
 	return err
 }

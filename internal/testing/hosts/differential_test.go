@@ -18,12 +18,14 @@ import (
 )
 
 // One random script goes to a hold, and to a process that has the set blocked on every
-// thread. Each prints what it sees, and the two must agree. They may differ in three
+// thread. Each prints what it sees, and the two must agree. They may differ in four
 // ways that the contract of a hold allows:
 //
 //   - A standard signal is pending once in a hold. FreeBSD queues those too.
 //   - Standard signals take turns in a hold, so a take asks for one of them.
 //   - Values of one realtime signal may swap, so those are compared as a set.
+//   - The kernel discards a SIGCONT or stop signal when its opposite is sent, perhaps
+//     before any handler has seen it. So the script calls Pending between opposites.
 //
 // The runtime unblocks SIGTERM, SIGCHLD and their like on each of its threads, so the
 // script does without them, and its children end with another signal.
@@ -122,6 +124,7 @@ type player struct {
 	random   *rand.Rand
 	names    map[int]string // of processes, whose ids differ from run to run
 	timers   int
+	stopping bool     // the last job-control signal was a stop signal
 	realtime []string // what has been taken
 }
 
@@ -134,6 +137,10 @@ func (p *player) pick(sigs []syscall.Signal) syscall.Signal { return sigs[p.rand
 func (p *player) send(step int) {
 	t, sig := p.t, p.pick(p.cast.process)
 	origin := []string{"kill", "kill", "queue", "queue", "thread", "timer", "child"}[p.random.IntN(7)]
+	if stops := of(tstp, ttin, ttou).Has(sig); (stops || sig == cont) && stops != p.stopping {
+		p.pending()
+		p.stopping = stops
+	}
 	switch {
 	case origin == "queue" && hasRealtime:
 		kt.Must(t, sigmask.Queue(os.Getpid(), sig, step))

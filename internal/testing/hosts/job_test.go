@@ -134,3 +134,15 @@ func TestASIGTTINFromKillOutlastsOneFromTheTerminal(t *testing.T) {
 		kt.Must(t, h.Release())
 	})
 }
+
+func TestSeveralStopSignalsStopOnceAtRelease(t *testing.T) {
+	kt.NeedExactPending(t)
+	asJob(t, nil, []string{"stopped by SIGTSTP", "exit 0"}, func() {
+		h := kt.Hold(t, tstp, ttin, ttou)
+		for _, sig := range []syscall.Signal{ttou, tstp, ttin} {
+			kt.KillSelf(t, sig)
+		}
+		kt.Equal(t, "pending", h.Pending(), of(tstp, ttin, ttou))
+		kt.Must(t, h.Release())
+	})
+}
