@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"syscall"
 	"testing"
@@ -191,10 +190,8 @@ func midCopy(t *testing.T) (*program.Process, *os.File) {
 	return d, input
 }
 
-func TestSIGTERMWaitsForACopyAndGoesBeforeAnUpgrade(t *testing.T) {
-	kt.NeedExactPending(t)
+func TestSIGTERMWaitsForACopy(t *testing.T) {
 	d, input := midCopy(t)
-	d.Send(syscall.SIGUSR2)
 	d.Send(syscall.SIGTERM)
 	fmt.Fprint(input, "ond")
 	input.Close()
@@ -239,24 +236,34 @@ func TestUpgradesInPlaceUnderAStormOfSIGHUP(t *testing.T) {
 	stop(t, d)
 }
 
-// The daemon reads its config just before it executes the new program.
-func TestASecondSIGUSR2OutlastsAnUpgrade(t *testing.T) {
+// upgradeWith sends sig while the daemon checks its config, which it does just
+// before it executes the new program.
+func upgradeWith(t *testing.T, sig syscall.Signal) *program.Process {
 	needExec(t)
-	if runtime.GOOS == "darwin" {
-		t.Skip("on macOS the daemon drops it")
-	}
+	kt.NeedExactPending(t)
 	d := start(t, plainConfig)
 	makeFIFO(t, "daemon.json")
 	d.Send(syscall.SIGUSR2)
 	config := feed(t, "daemon.json")
-	d.Send(syscall.SIGUSR2)
+	d.Send(sig)
 	write(t, "daemon.json", plainConfig)
 	fmt.Fprint(config, plainConfig)
 	config.Close()
+	return d
+}
+
+func TestASecondSIGUSR2OutlastsAnUpgrade(t *testing.T) {
+	d := upgradeWith(t, syscall.SIGUSR2)
 	d.Expect("started")
 	d.Expect("received signal=SIGUSR2")
 	d.Expect("started")
 	stop(t, d)
+}
+
+func TestSIGTERMCallsOffAnUpgrade(t *testing.T) {
+	d := upgradeWith(t, syscall.SIGTERM)
+	d.Expect("a stop signal is pending")
+	endsCleanly(t, d, "killed by SIGTERM")
 }
 
 func TestAFailedUpgradeLeavesTheDaemonRunning(t *testing.T) {
