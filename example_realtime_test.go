@@ -31,6 +31,20 @@ func ExampleQueue() {
 	// Output: SIGRTMIN+3 queue 42 true
 }
 
+func ExampleState_String() {
+	state := sigmask.State{
+		Ignored: sigmask.Of(syscall.SIGHUP),
+		Pending: sigmask.Of(syscall.SIGTERM),
+		Threads: []sigmask.ThreadState{{ID: 812, Blocked: sigmask.Of(syscall.SIGTERM)}},
+	}
+	fmt.Println(state)
+	// Output:
+	// pending     SIGTERM
+	// ignored     SIGHUP
+	// caught      none
+	// thread 812  blocked SIGTERM; pending none
+}
+
 func ExampleInspect() {
 	state, err := sigmask.Inspect(os.Getpid())
 	if err != nil {

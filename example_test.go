@@ -5,6 +5,7 @@ package sigmask_test
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"log"
 	"log/slog"
@@ -12,6 +13,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/go-sigmask/sigmask"
 )
@@ -49,6 +51,78 @@ func ExampleHeld_Release() {
 	// Output: SIGHUP
 }
 
+// A long job asks between its steps whether it should stop.
+func ExampleHeld_TryWait() {
+	held, err := sigmask.Hold(sigmask.Of(syscall.SIGTERM))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer held.Release()
+
+	for step := 1; ; step++ {
+		if info, ok := held.TryWait(); ok {
+			fmt.Println("stopped between steps by", sigmask.Name(info.Signal))
+			break
+		}
+		if step == 3 {
+			syscall.Kill(os.Getpid(), syscall.SIGTERM) // does not cut this step short
+		}
+	}
+	// Output: stopped between steps by SIGTERM
+}
+
+func ExampleHeld_C() {
+	held, err := sigmask.Hold(sigmask.Of(syscall.SIGHUP, syscall.SIGTERM))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer held.Release()
+
+	syscall.Kill(os.Getpid(), syscall.SIGHUP)
+	hourly := time.Tick(time.Hour)
+	for {
+		select {
+		case <-hourly:
+			fmt.Println("working")
+		case info := <-held.C():
+			if info.Signal == syscall.SIGTERM {
+				fmt.Println("stopping")
+				return
+			}
+			fmt.Println("reloading")
+			syscall.Kill(os.Getpid(), syscall.SIGTERM) // stays pending until the next select
+		}
+	}
+	// Output:
+	// reloading
+	// stopping
+}
+
+func ExampleNotifyContext() {
+	ctx, stop, err := sigmask.NotifyContext(context.Background(), sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer stop()
+
+	syscall.Kill(os.Getpid(), syscall.SIGTERM)
+	<-ctx.Done()
+	if got, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx)); ok {
+		// got.Info.PID is the sender, where the kernel names one.
+		fmt.Println(ctx.Err(), "by", sigmask.Name(got.Info.Signal))
+	}
+	// Output: context canceled by SIGTERM
+}
+
+func ExampleSignalError() {
+	cause := &sigmask.SignalError{Info: sigmask.Info{Signal: syscall.SIGTERM, Origin: sigmask.OriginKill, PID: 812}}
+	fmt.Println(cause.Error())
+	fmt.Println(errors.Is(cause, context.Canceled))
+	// Output:
+	// received SIGTERM (origin=kill pid=812 uid=0)
+	// true
+}
+
 func ExampleInfo() {
 	info := sigmask.Info{Signal: syscall.SIGTERM, Origin: sigmask.OriginKill, PID: 812, UID: 0}
 	fmt.Println(info)
@@ -60,7 +134,7 @@ func ExampleInfo() {
 
 func ExampleDo() {
 	err := sigmask.Do(sigmask.Safe(), func() error {
-		// Of the signals that a program can do without, none lands on this thread.
+		// Only the signals that the runtime needs can reach this thread.
 		_, err := os.Stdout.WriteString("undisturbed\n")
 		return err
 	})
@@ -118,7 +192,7 @@ func ExampleThread_Suspend() {
 
 	thread.Block(sigmask.Of(syscall.SIGUSR1))
 	thread.Kill(syscall.SIGUSR1)
-	thread.Suspend(context.Background(), sigmask.SigSet{}) // lets it in
+	thread.Suspend(context.Background(), sigmask.SigSet{}) // unblocks it until its handler has run
 	fmt.Println(sigmask.Name(<-c))
 	// Output: SIGUSR1
 }
@@ -171,6 +245,23 @@ func ExampleStart() {
 	fmt.Println(cmd.Wait())
 }
 
+// A daemon replaces itself with its new binary on SIGUSR2, and keeps its pid.
+func ExampleExec() {
+	held, err := sigmask.Hold(sigmask.Of(syscall.SIGUSR2))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer held.Release()
+
+	for range held.C() {
+		err := sigmask.Exec("/usr/local/sbin/daemon", os.Args, os.Environ(), sigmask.ExecAttr{
+			Blocked: sigmask.Of(syscall.SIGUSR2), // a second one waits for the new program's Hold
+			Ignored: sigmask.Of(syscall.SIGHUP),  // cannot kill it while it starts
+		})
+		log.Print("not upgraded: ", err) // The hold goes on.
+	}
+}
+
 func ExampleRaiseDefault() {
 	held, err := sigmask.Hold(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
 	if err != nil {
@@ -181,5 +272,6 @@ func ExampleRaiseDefault() {
 		log.Fatal(err)
 	}
 	os.Remove("daemon.pid")
-	log.Fatal(sigmask.RaiseDefault(info.Signal)) // returns only if it fails
+	sigmask.RaiseDefault(info.Signal)
+	os.Exit(128 + int(info.Signal)) // for pid 1, which cannot kill itself
 }
