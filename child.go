@@ -25,16 +25,17 @@ type Child struct {
 // The child is forked by a thread that lives as long as the process. So
 // Pdeathsig fires only when the process ends, and the child does not get what
 // the caller has changed on its own thread, such as a namespace entered with
-// setns or unshare. The exception is SysProcAttr.Ptrace on Linux, where the
-// calling thread forks, as the tracer must.
+// setns or unshare. The exceptions are SysProcAttr.Ptrace on Linux, where the
+// calling thread forks, as the tracer must, and a call inside a [testing/synctest]
+// bubble, where a thread forks that may end before the process does.
 //
-// That thread's goroutine starts with the first call, and never ends. To have
+// The lasting thread's goroutine starts with the first call, and never ends. To have
 // go.uber.org/goleak overlook it, pass
 //
 //	goleak.IgnoreTopFunction("github.com/go-sigmask/sigmask.forkChildren")
 //
-// Only one call forks at a time. A child that plain [os/exec] starts at the same moment may
-// also get the defaults of c.Default.
+// Concurrent calls fork one at a time. A child that plain [os/exec] starts at the same
+// moment may also get the default action for the signals of c.Default.
 func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))

@@ -14,8 +14,8 @@ import (
 // has been taken; any other that came has its usual effect then, as do later ones. So
 // call stop before a slow clean-up, and a second Ctrl-C ends the process.
 //
-// The errors are those of [Hold]. With one, ctx has ended and stop does nothing.
-// Unlike os/signal's list, an empty set means no signal.
+// The errors are those of [Hold]. After an error, ctx has ended and stop does nothing.
+// An empty set means no signal, whereas os/signal takes an empty list for all.
 func NotifyContext(parent context.Context, set SigSet) (ctx context.Context, stop context.CancelFunc, err error) {
 	ctx, cancel := context.WithCancelCause(parent)
 	h, err := begin("NotifyContext", set)

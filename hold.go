@@ -29,7 +29,18 @@ type Held struct {
 //
 // Holds may overlap. A signal is held until the last hold on it is released,
 // and exactly one waiter gets it. The package comment tells how holds meet
-// [os/signal].
+// [os/signal], job control and C code.
+//
+// A held signal is caught, not ignored, so a child gets its default action, even
+// under nohup. Leave out what [os/signal.Ignored] reports, or block it in the child.
+// A child of plain [os/exec] may inherit blocked a realtime signal that has arrived
+// during the hold, or a SIGTTIN or SIGTTOU that the terminal has sent; [Start] avoids
+// that. During a hold, use [Exec] and not [syscall.Exec].
+//
+// Drop privileges before realtime signals can pile up. On Linux, Go and glibc use a
+// realtime signal to change the ids of all threads. While the kernel's queue is full,
+// [syscall.Setuid] and its kin hang or, with cgo, return nil and leave threads with
+// their old ids.
 func Hold(set SigSet) (*Held, error) { return begin("Hold", set) }
 
 func begin(op string, set SigSet) (*Held, error) {
@@ -45,20 +56,27 @@ func begin(op string, set SigSet) (*Held, error) {
 }
 
 // Pending returns the signals of the hold that have arrived and have not been
-// taken. After [Held.Release] it is empty.
+// taken, as sigpending does. After [Held.Release] it is empty.
 func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 
-// Wait takes one pending signal of the hold, waiting for one if need be. It parks
-// only the goroutine. Once ctx has ended it returns an error that matches
-// ctx.Err(), and once the hold is released one that matches [os.ErrClosed]. A
-// Wait that returns an error has taken nothing.
+// Wait takes one pending signal of the hold, waiting for one if need be, as
+// sigwaitinfo does. It parks only the goroutine. Once ctx has ended it returns an
+// error that matches ctx.Err(), and once the hold is released one that matches
+// [os.ErrClosed]. A Wait that returns an error has taken nothing.
 //
-// A standard signal is pending at most once, with its first sender. Realtime
-// signals queue, each in order, up to the kernel's limit; two that reach threads
-// which have not had that signal yet may swap, unless the process was started with
-// it blocked (see [Exec]). The lowest realtime signal comes first, except that one
-// which has been passed over 1,024 times in a row gets a turn. Other signals come in
-// rotation, so a storm of one does not delay another.
+// A standard signal is pending at most once, with its first sender. Standard signals
+// come in rotation, with each other and with the realtime ones, so a storm of one does
+// not delay another.
+//
+// Realtime signals queue, up to the kernel's limit. The lowest comes first, except that
+// one which has been passed over 1,024 times in a row goes next. In a flood of a higher
+// signal, a lower one that the kernel is just delivering may be overtaken.
+//
+// The values of one realtime signal come in order, except that one can swap with its
+// neighbours when the kernel gives it to a thread that has not had that signal during
+// the hold; docs/performance.md says how often. For strict order, start the process
+// with the signal blocked: by [Exec], by [Start], or by GNU env --block-signal=RTMIN+1.
+// That does not work for Realtime(0) on Linux, which the runtime unblocks.
 func (h *Held) Wait(ctx context.Context) (Info, error) {
 	info, err := h.hold.Wait(ctx)
 	if err != nil {
@@ -75,8 +93,8 @@ func (h *Held) TryWait() (Info, bool) {
 	return newInfo(info), ok
 }
 
-// C returns a channel on which the hold's signals come, for select. It is always the
-// same one, and [Held.Release] closes it.
+// C returns a channel on which the hold's signals come, for select, in the order of
+// [Held.Wait]. It is always the same channel, and [Held.Release] closes it.
 //
 // A signal counts as taken only once it has been received. Until then [Held.Pending]
 // shows it, [Held.Wait] and [Held.TryWait] can have it, and Release hands it on: a

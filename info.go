@@ -23,9 +23,9 @@ type Info struct {
 	Status   int // of SIGCHLD: the exit status or the signal, as Code tells
 
 	// Overrun counts the expirations of a POSIX timer beyond this one, and is
-	// otherwise 0. On a realtime signal, 1 + Overrun accounts for every tick. A held
-	// standard signal loses the ticks that come while it is pending, as each merges
-	// with it and is not counted.
+	// otherwise 0. On a realtime signal, the sum of 1 + Overrun is every tick. A held
+	// standard signal loses the ticks that come while it is pending: they merge with
+	// it, and are not counted.
 	Overrun int
 }
 

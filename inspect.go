@@ -13,7 +13,8 @@ import (
 )
 
 // State is a process's signal state, as the kernel has it. A Go program catches
-// nearly every signal, and one that a hold keeps shows as caught, not pending.
+// nearly every signal, and one that a hold keeps shows as caught, not pending. A held
+// realtime signal that has arrived can also show as pending, and as blocked.
 type State struct {
 	Pending SigSet        // sent to the process, and not yet delivered
 	Ignored SigSet        // on the BSDs, with those that are ignored by default

@@ -51,7 +51,11 @@ func checkPID(pid int) error {
 // For a stop signal it returns after SIGCONT, with everything as before; in an
 // orphaned process group the kernel stops only for SIGSTOP. For a signal that is
 // ignored by default it returns at once. If a fatal signal leaves the process
-// running, as with pid 1 of a namespace, the error says so.
+// running, the error says so.
+//
+// Pid 1 of a container can neither kill nor stop itself, even by SIGKILL or SIGSTOP.
+// There RaiseDefault returns at once, with an error that matches [syscall.EPERM]. Exit
+// with 128 plus the signal instead, the code that a shell would report.
 func RaiseDefault(sig os.Signal) error {
 	n, err := number("RaiseDefault", sig)
 	if err != nil {

@@ -81,7 +81,9 @@ func Name(sig os.Signal) string {
 // signals.
 //
 // On Linux SIGRTMIN is 34, as glibc, systemd and Docker count it; programs
-// built with musl count from 35.
+// built with musl count from 35. Go installs no handler for signal 34, Realtime(0).
+// Outside a hold it is fatal, whatever [os/signal.Notify] has asked for, and so is
+// one left pending at [Held.Release]. On FreeBSD that goes for every realtime signal.
 func Realtime(n int) (syscall.Signal, error) {
 	const last = signals.RTMax - signals.RTMin
 	if !signals.HasRealtime {

@@ -33,7 +33,9 @@ func Of(sigs ...os.Signal) SigSet {
 }
 
 // Full returns every signal but the C library's private ones, as sigfillset
-// does. Blocking it also blocks what the Go runtime needs: reach for [Safe].
+// does. Block [Safe] instead, as Full has signals that the Go runtime needs: without
+// SIGURG the collector waits for ever for a tight loop, and without SIGSEGV a nil
+// dereference is fatal.
 func Full() SigSet { return SigSet{signals.Full()} }
 
 // Safe returns every signal that a Go program can block or hold without harm.

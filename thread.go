@@ -101,9 +101,9 @@ func (s SigSet) maskable() signals.Set {
 // [Thread.Kill] changes nothing and returns an error that matches
 // [syscall.EPERM]; after [Thread.Unpin] the error matches [syscall.ESRCH].
 //
-// The check goes by the thread's id. So drop a Thread whose goroutine has ended
-// without Unpin: if the kernel gives that id to a new thread, a call from that one
-// passes the check and changes its mask. Only Kill is proof against that.
+// The methods know their caller by its thread id. So do not use a Thread whose
+// goroutine has ended without Unpin: if the kernel gives that id to a new thread, a
+// call from that one is accepted, and changes its mask. Only Kill is proof against that.
 type Thread struct{ pin thread.Pin }
 
 // Pin locks the calling goroutine to its thread until [Thread.Unpin]. Pins nest
@@ -205,6 +205,9 @@ func (t *Thread) Pending() (SigSet, error) {
 //
 // It is for signals sent to this thread. One sent to the process mostly goes to
 // another thread: wait for those with [Held.Wait].
+//
+// To end a Wait or a [Thread.Suspend] when ctx ends, the package sends the thread a
+// SIGPROF, which no profiler sees.
 func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	mask, err := t.change("Wait", Block, SigSet{})
 	if err != nil {
@@ -241,7 +244,7 @@ func (t *Thread) Suspend(ctx context.Context, mask SigSet) error {
 // Kill sends sig to the thread, as pthread_kill does. It works from any
 // goroutine. Signal 0 only checks. After [Thread.Unpin], or once the thread has
 // ended with its goroutine, the error matches [syscall.ESRCH]: Kill never
-// reaches a thread that has been handed back, or a later one with the same id.
+// reaches a thread that has been unpinned, or a later one with the same id.
 func (t *Thread) Kill(sig os.Signal) error {
 	n, err := numberOrZero("Kill", sig)
 	if err != nil {
