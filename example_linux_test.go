@@ -1,3 +1,6 @@
+// These two are tested under qemu-user, which does not translate MIPS's SI_TIMER.
+//go:build !mips && !mips64
+
 package sigmask_test
 
 import (
