@@ -315,9 +315,8 @@ func TestOverrunAccountsForEveryTick(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			kt.NeedHold(t)
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
-				const tick = time.Millisecond
 				take, earliest := c.begin(t), time.Now()
-				kt.StartTicker(t, rt, 7, tick)
+				tick, _ := kt.StartTicker(t, rt, 7, time.Millisecond)
 				latest := time.Now()
 				time.Sleep(200 * tick)
 				// The count may lag for a while, but never makes up for ticks that are lost.
@@ -327,7 +326,7 @@ func TestOverrunAccountsForEveryTick(t *testing.T) {
 					kt.Equal(t, "origin", info.Origin, sigmask.OriginTimer)
 					kt.Equal(t, "value", info.Value, 7)
 					ticks += 1 + info.Overrun
-					if most := int(time.Since(earliest) / tick); ticks > most || takes == 2000 {
+					if most := 1 + int(time.Since(earliest)/tick); ticks > most || takes == 2000 {
 						t.Fatalf("%d ticks are accounted for, where %d to %d are due", ticks, due, most)
 					} else if ticks >= due {
 						return

@@ -5,6 +5,7 @@ package sigmask_test
 import (
 	"bufio"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -12,6 +13,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -136,6 +138,37 @@ func TestExecDiesOfAFatalSignalThatItDoesNotPassOn(t *testing.T) {
 	})
 }
 
+// meetEveryThread has each thread take the signals once, after which no values swap.
+func meetEveryThread(t *testing.T, h *sigmask.Held, sigs ...syscall.Signal) {
+	// The runtime takes its next threads from those that are idle.
+	var idle sync.WaitGroup
+	end := make(chan struct{})
+	for range 4 {
+		idle.Add(1)
+		go func() {
+			runtime.LockOSThread()
+			defer runtime.UnlockOSThread()
+			idle.Done()
+			<-end
+		}()
+	}
+	idle.Wait()
+	close(end)
+	for _, sig := range sigs {
+		sent := 0
+		kt.Eventually(t, "every thread blocks "+sigmask.Name(sig), func() bool {
+			kt.Must(t, sigmask.Queue(os.Getpid(), sig, 0))
+			sent++
+			return !slices.ContainsFunc(slices.Collect(maps.Values(kt.OwnView(t).Threads)), func(v kt.ThreadView) bool {
+				return !v.Blocked.Has(sig) || v.Blocked.Has(syscall.SIGSEGV) // in a handler
+			})
+		})
+		for range sent {
+			kt.Take(t, h, sig)
+		}
+	}
+}
+
 func TestExecPassesOnValuesInOrder(t *testing.T) {
 	kt.NeedHold(t)
 	kt.NeedExactPending(t)
@@ -144,20 +177,25 @@ func TestExecPassesOnValuesInOrder(t *testing.T) {
 		blocked []os.Signal
 		look    func(*sigmask.Held)
 	}{
-		// Values that reach different threads at once may swap, unless Pending comes between.
-		"caught by threads":         {nil, func(h *sigmask.Held) { h.Pending() }},
+		"among new threads":         {nil, func(h *sigmask.Held) { h.Pending() }},
 		"beside an unread channel":  {nil, func(h *sigmask.Held) { h.C(); h.Pending() }},
 		"blocked from the start":    {[]os.Signal{low, high}, func(*sigmask.Held) {}},
 		"blocked, beside a channel": {[]os.Signal{low, high}, func(h *sigmask.Held) { h.C() }},
 	} {
 		t.Run(name, func(t *testing.T) {
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
-				const each, upgrades = 50, 2
+				const each, upgrades = 30, 2
 				h := kt.Hold(t, low, high)
-				for value := 0; value < each && kt.Generation() == 0; value++ {
-					kt.Must(t, sigmask.Queue(os.Getpid(), high, -value))
-					kt.Must(t, sigmask.Queue(os.Getpid(), low, value))
+				if kt.Generation() == 0 {
+					meetEveryThread(t, h, low, high)
+					for value := range each {
+						kt.Must(t, sigmask.Queue(os.Getpid(), high, -value))
+						kt.Must(t, sigmask.Queue(os.Getpid(), low, value))
+					}
 					c.look(h)
+					for range 8 { // these would take values that went back to the kernel
+						kt.NewThread().Run(func() {})
+					}
 				}
 				if kt.Generation() < upgrades {
 					kt.Equal(t, "the first value", kt.Take(t, h, low).Value, kt.Generation())

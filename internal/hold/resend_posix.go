@@ -60,9 +60,9 @@ func setModes(set signals.Set, mode func(syscall.Signal) handler.Mode) {
 // resendInOrder blocks set on every thread, and moves the queue to the kernel's. It
 // starts over, for a while, if a thread takes a signal or a sender gets in between.
 func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) {
-	const patience, forOtherThreads = 500 * time.Millisecond, 20 * time.Millisecond
-	listed, err := s.threads.BlockEverywhere(set.Union(s.held.Intersect(masks.Blockable())))
-	if err != nil {
+	const patience = 500 * time.Millisecond
+	blockable, done := set.Union(s.held.Intersect(masks.Blockable())), map[kernel.ThreadID]bool{kernel.Self(): true}
+	if _, err := s.threads.BlockEverywhere(blockable, done); err != nil {
 		return nil, err
 	}
 	setModes(set, func(syscall.Signal) handler.Mode { return handler.Block })
@@ -79,18 +79,23 @@ func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) 
 		after, _ := s.watcher.Queued(set)
 		overtaken := ahead.Meets(ordered) || counts && !ordered.Empty() && after-before > len(sent)
 
-		// Without a list of threads, each finds out by taking a signal.
-		pending, _ := kernel.Sigpending()
-		s.readRing()
-		for pause := (kernel.Backoff{}); !listed && pending.Meets(set) && !s.pending.signals.Meets(set) && pause.Waited() < forOtherThreads; s.readRing() {
-			pause.Wait()
-		}
+		listed, err := s.threads.BlockEverywhere(blockable, done)
 		if !listed {
-			s.bringIn(set, set)
+			s.letThreadsTake(set)
 		}
-		if !overtaken && !s.pending.signals.Meets(set) || kernel.Now()-start > patience {
-			return sent, nil
+		s.readRing()
+		if err != nil || !overtaken && !s.pending.signals.Meets(set) || kernel.Now()-start > patience {
+			return sent, err
 		}
+	}
+}
+
+// letThreadsTake gives a thread that does not block set yet the time to take one of
+// its signals, and so to block it.
+func (s *state) letThreadsTake(set signals.Set) {
+	const enough = 20 * time.Millisecond
+	for pause := (kernel.Backoff{}); pause.Waited() < enough && !s.pending.signals.Meets(set); s.readRing() {
+		pause.Wait()
 	}
 }
 

@@ -57,12 +57,23 @@ func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
 	return err
 }
 
-// BlockEverywhere adds set to the mask of every other thread, and reports whether it
-// could list them. It lasts until [handler.SetBlockable] and [Threads.Unblock].
-func (t *Threads) BlockEverywhere(set signals.Set) (listed bool, err error) {
+// BlockEverywhere adds set to the mask of every thread that is not in done, and puts
+// those in. It reports whether it could list them. The bits last until
+// [handler.SetBlockable] and [Threads.Unblock].
+func (t *Threads) BlockEverywhere(set signals.Set, done map[kernel.ThreadID]bool) (listed bool, err error) {
 	handler.SetBlockable(set, true)
-	all, self := kernel.Threads(), kernel.Self()
-	return all != nil, t.interrupt(slices.DeleteFunc(all, func(id kernel.ThreadID) bool { return id == self }))
+	for range 16 { // the wait for their answers can make the runtime start more
+		all := kernel.Threads()
+		listed = all != nil
+		others := slices.DeleteFunc(all, func(id kernel.ThreadID) bool { return done[id] })
+		for _, id := range others {
+			done[id] = true
+		}
+		if err = t.interrupt(others); err != nil || len(others) == 0 {
+			break
+		}
+	}
+	return listed, err
 }
 
 // WithoutForks runs f while no child can be started.

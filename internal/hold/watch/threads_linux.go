@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // threads finds the threads that are delivering a signal. Such a thread has used
@@ -13,11 +14,13 @@ import (
 type threads struct {
 	list   []thread
 	status kernel.StatusReader
+	allAt  time.Duration // when all were last looked at
 }
 
 type thread struct {
 	id     kernel.ThreadID
 	idleAt time.Duration // its CPU clock when it was last known to deliver nothing
+	active bool          // it had run, when all were last looked at
 }
 
 // A suspect is a thread that may be delivering a signal.
@@ -38,12 +41,8 @@ const (
 
 func (t *threads) open() { t.status.Open() }
 
-func (t *threads) waitForHandlers() {
-	suspects, ended := t.haveRun()
-	if ended || kernel.CountThreads() != len(t.list) {
-		t.refresh()
-		suspects, _ = t.haveRun()
-	}
+func (t *threads) waitForHandlers(set signals.Set) {
+	suspects := t.suspects(set)
 	for pause := (kernel.Backoff{}); ; pause.Wait() {
 		suspects = slices.DeleteFunc(suspects, func(s suspect) bool { return !t.mayDeliver(s, pause.Waited()) })
 		if len(suspects) == 0 || pause.Waited() > patience {
@@ -52,15 +51,40 @@ func (t *threads) waitForHandlers() {
 	}
 }
 
+// suspects looks at all threads, but for a caller that comes so often that this would
+// take much of its time. The kernel gives a signal to the main thread if that can take
+// it, and any other that gets there first is running already. So those will do.
+func (t *threads) suspects(set signals.Set) []suspect {
+	const perThread = 200 * time.Microsecond
+	if kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
+		if state, blocked := t.status.Read(kernel.MainThread()); state != 'X' && !blocked.Meets(set) {
+			suspects, _ := t.haveRun(false)
+			return suspects
+		}
+	}
+	suspects, ended := t.haveRun(true)
+	if ended || kernel.CountThreads() != len(t.list) {
+		t.refresh()
+		suspects, _ = t.haveRun(true)
+	}
+	t.allAt = kernel.Now()
+	return suspects
+}
+
 // haveRun returns the other threads whose CPU clock has moved.
-func (t *threads) haveRun() (suspects []suspect, ended bool) {
+func (t *threads) haveRun(all bool) (suspects []suspect, ended bool) {
 	self := kernel.Self()
 	for i := range t.list {
-		if th := &t.list[i]; th.id != self {
+		th := &t.list[i]
+		if th.id == self {
+			th.active = true
+		} else if all || th.active || th.id == kernel.MainThread() {
 			now, alive := kernel.CPUTime(th.id)
-			if ended = ended || !alive; alive && now != th.idleAt {
+			moved := alive && now != th.idleAt
+			if moved {
 				suspects = append(suspects, suspect{th, now})
 			}
+			th.active, ended = moved || !all, ended || !alive
 		}
 	}
 	return suspects, ended
@@ -79,7 +103,7 @@ func (t *threads) refresh() {
 	}
 	t.list = t.list[:0]
 	for _, id := range ids {
-		t.list = append(t.list, thread{id, idleAt[id]})
+		t.list = append(t.list, thread{id: id, idleAt: idleAt[id]})
 	}
 }
 

@@ -148,5 +148,5 @@ func (w *Watcher) Unsure(set signals.Set) signals.Set {
 // ring and the kernel's queue.
 func (w *Watcher) WaitForHandlers(set signals.Set, collect func()) {
 	w.unsure = w.unsure.Minus(set)
-	w.threads.waitForHandlers()
+	w.threads.waitForHandlers(set)
 }

@@ -119,7 +119,9 @@ func TestASIGTTINFromKillStopsAtRelease(t *testing.T) {
 		h := kt.Hold(t, ttin)
 		kt.KillSelf(t, ttin)
 		kt.Equal(t, "pending", h.Pending(), of(ttin))
-		kt.NoThreadBlocks(t, of(ttin))
+		if runtime.GOOS != "openbsd" { // which does not tell that the terminal has not sent it
+			kt.NoThreadBlocks(t, of(ttin))
+		}
 		kt.Must(t, h.Release())
 	})
 }

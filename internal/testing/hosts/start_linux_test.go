@@ -20,7 +20,8 @@ func TestStartGivesUpInAFloodThatNeverEnds(t *testing.T) {
 		h := kt.Hold(t, rt)
 		var stops []func()
 		for range 500 {
-			stops = append(stops, kt.StartTicker(t, rt, 0, 100*time.Microsecond))
+			_, stop := kt.StartTicker(t, rt, 0, 100*time.Microsecond)
+			stops = append(stops, stop)
 		}
 		kt.AwaitPending(t, h, rt)
 
