@@ -289,6 +289,7 @@ func TestReleaseClosesTheChannel(t *testing.T) {
 }
 
 func TestOverrunAccountsForEveryTick(t *testing.T) {
+	needTimerOrigin(t)
 	rt := kt.Realtime(t, 1)
 	type taker func() sigmask.Info
 	for name, c := range map[string]struct {

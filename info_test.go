@@ -92,10 +92,14 @@ func TestInfoOfAnIntervalTimer(t *testing.T) {
 	})
 }
 
-func TestInfoOfAPOSIXTimer(t *testing.T) {
+func needTimerOrigin(t *testing.T) {
 	if kt.Emulator != "" && strings.HasPrefix(runtime.GOARCH, "mips") {
 		t.Skip("qemu-user passes on the host's SI_TIMER, which MIPS numbers differently")
 	}
+}
+
+func TestInfoOfAPOSIXTimer(t *testing.T) {
+	needTimerOrigin(t)
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
 		h := kt.Hold(t, rt)

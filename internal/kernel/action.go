@@ -75,14 +75,18 @@ func Restore(sig syscall.Signal, now, old Action) error {
 	return err
 }
 
-// InPlaceOf returns act with what old tells the kernel to do about children. On
-// Linux, SA_NOCLDWAIT reaps them as SIG_IGN does, and SIGCHLD still comes.
+// InPlaceOf returns act with what old tells the kernel to do about children. On Linux,
+// SA_NOCLDWAIT reaps them as SIG_IGN does, and SIGCHLD still comes. Elsewhere it does
+// not come, so [Restore] reaps them instead.
 func (act Action) InPlaceOf(sig syscall.Signal, old Action) Action {
-	if sig == unix.SIGCHLD {
-		act.flags |= old.flags & (saNocldstop | saNocldwait)
-		if old.Handler == Ignore && runtime.GOOS == "linux" {
-			act.flags |= saNocldwait
-		}
+	if sig != unix.SIGCHLD {
+		return act
+	}
+	act.flags |= old.flags & saNocldstop
+	if old.Handler != Ignore {
+		act.flags |= old.flags & saNocldwait
+	} else if runtime.GOOS == "linux" {
+		act.flags |= saNocldwait
 	}
 	return act
 }

@@ -22,7 +22,7 @@ var taking sync.RWMutex
 // Sigwait takes a signal of set, which this thread blocks. The kernel tells only
 // its number. It may return EINTR.
 func Sigwait(set signals.Set) (siginfo.Info, error) {
-	if info, err := takeOne(set); err != unix.EAGAIN {
+	if info, err := Sigpoll(set); err != unix.EAGAIN {
 		return info, err
 	}
 	kqueue, err := unix.Kqueue()
@@ -37,21 +37,22 @@ func Sigwait(set signals.Set) (siginfo.Info, error) {
 		events = append(events, event)
 	}
 	for _, err = unix.Kevent(kqueue, events, nil, nil); err == nil; _, err = unix.Kevent(kqueue, nil, events, nil) {
-		if info, err := takeOne(set); err != unix.EAGAIN {
+		if info, err := Sigpoll(set); err != unix.EAGAIN {
 			return info, err
 		}
 	}
 	return siginfo.Bare(0), err
 }
 
-func takeOne(set signals.Set) (siginfo.Info, error) {
+// Sigpoll takes a pending signal of set, or returns EAGAIN or EINTR.
+func Sigpoll(set signals.Set) (siginfo.Info, error) {
 	pending, err := Sigpending()
 	if err != nil {
 		return siginfo.Bare(0), err
 	}
 	for sig := range pending.Intersect(set).All() {
 		taking.Lock()
-		info, err := Sigpoll(signals.One(sig))
+		info, err := thrsigdivert(signals.One(sig))
 		taking.Unlock()
 		if err == unix.EAGAIN { // another signal's handler, or another thread, came first
 			err = unix.EINTR
@@ -61,9 +62,7 @@ func takeOne(set signals.Set) (siginfo.Info, error) {
 	return siginfo.Bare(0), unix.EAGAIN
 }
 
-// Sigpoll takes a pending signal of set, or returns EAGAIN. Other pending signals
-// of set are delivered.
-func Sigpoll(set signals.Set) (siginfo.Info, error) {
+func thrsigdivert(set signals.Set) (siginfo.Info, error) {
 	var now unix.Timespec
 	sig, _, errno := libcRawCall(libc_thrsigdivert_pc, uintptr(ToSigset(set)[0]), 0, uintptr(unsafe.Pointer(&now)))
 	return siginfo.Bare(syscall.Signal(int32(sig))), errnoErr(errno)

@@ -89,11 +89,11 @@ func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info
 	const batch = 64
 	kernel.WhileBlocked(signals.Full(), func(signals.Set) {
 		for range batch {
-			info, err := kernel.Sigpoll(set)
-			if err != nil {
+			if info, err := kernel.Sigpoll(set); err == nil {
+				dst = append(dst, info)
+			} else if err != unix.EINTR {
 				return
 			}
-			dst = append(dst, info)
 		}
 		more = true
 	})

@@ -27,11 +27,11 @@ func TestStartNeedsOnlyProcAndExec(t *testing.T) {
 	})
 }
 
-func TestExecNeedsOnlyExec(t *testing.T) {
+func TestExecNeedsOnlyExecAndRpath(t *testing.T) {
 	kt.Isolate(t, func() {
 		h := kt.Hold(t, usr2)
 		if kt.Generation() == 0 {
-			pledge(t, "stdio exec")
+			pledge(t, "stdio exec rpath")
 			kt.KillSelf(t, usr2)
 			kt.Upgrade(t, sigmask.ExecAttr{Blocked: of(usr2), Ignored: of(hup)})
 		}
