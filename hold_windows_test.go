@@ -193,13 +193,33 @@ func TestAHoldPassesOnTheOtherSignal(t *testing.T) {
 	}
 }
 
+// addHandler registers a control handler that passes nothing on.
+func addHandler(t *testing.T, f func(event uint32)) {
+	handler := windows.NewCallback(func(event uint32) uintptr { f(event); return 1 })
+	if ok, _, err := kernel32.NewProc("SetConsoleCtrlHandler").Call(handler, 1); ok == 0 {
+		t.Fatal(err)
+	}
+}
+
+func TestAHoldThatBeginsWhileAHandlerRunsTakesEffectAfterIt(t *testing.T) {
+	onOwnConsole(t, false, func() {
+		running, finish := make(chan uint32, 2), make(chan struct{})
+		addHandler(t, func(event uint32) { running <- event; <-finish })
+		deliver(t, windows.CTRL_C_EVENT)
+		kt.Receive(t, "the handler", running)
+		h := hold(t, of(interrupt))
+		close(finish)
+		hold(t, of()) // waits for the registration
+		deliverFully(t, windows.CTRL_BREAK_EVENT)
+		take(t, h, interrupt, windows.CTRL_BREAK_EVENT)
+		kt.Equal(t, "events for the earlier handler", len(running), 0)
+	})
+}
+
 func TestAHoldPassesOnAnUnknownEvent(t *testing.T) {
 	onOwnConsole(t, false, func() {
 		seen := make(chan uint32, 1)
-		handler := windows.NewCallback(func(event uint32) uintptr { seen <- event; return 1 })
-		if ok, _, err := kernel32.NewProc("SetConsoleCtrlHandler").Call(handler, 1); ok == 0 {
-			t.Fatal(err)
-		}
+		addHandler(t, func(event uint32) { seen <- event })
 		h := hold(t, sigmask.Safe())
 		for _, event := range []uint32{3, 4, 7} {
 			deliverFully(t, uintptr(event))
