@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
@@ -58,13 +59,13 @@ func (s *state) holdForExec(e Exec) error {
 	for sig := range s.held.Intersect(e.Blocked).Minus(e.Ignored).Minus(e.Default).All() {
 		// SIG_IGN is inherited, unless it would discard something.
 		if mayBeIgnored(sig) {
-			if s.drain(signals.One(sig)); !s.pending.signals.Has(sig) {
+			if s.drain(signals.One(sig), watch.Every); !s.pending.signals.Has(sig) {
 				released = released.With(sig)
 			}
 		}
 	}
 	if others := s.held.Minus(e.Blocked.Minus(e.Ignored)); !others.Empty() {
-		s.drain(others)
+		s.drain(others, watch.Every)
 	}
 	if s.pending.signals.Meets(released) {
 		if err := e.Check(); err != nil {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -28,10 +29,13 @@ func (s *state) next(set signals.Set) (siginfo.Info, bool) {
 			break
 		}
 		// To look at every thread for each signal of a flood would take too long.
-		if s.fullBatches > 16 && rivals.Meets(signals.Realtime()) {
+		switch {
+		case !rivals.Meets(signals.Realtime()):
+			s.bringIn(rivals, signals.Set{}, watch.Every)
+		case s.fullBatches <= 16:
+			s.bringIn(rivals, signals.Set{}, watch.Likely)
+		default:
 			s.refill(rivals)
-		} else {
-			s.bringIn(rivals, signals.Set{})
 		}
 	}
 	if ok && !signals.Realtime().Has(info.Signal) && kernel.ActionMu.TryLock() {
@@ -58,7 +62,7 @@ func (s *state) gather(set signals.Set) (left signals.Set) {
 	if blocked.Meets(set) {
 		left, _ = kernel.Sigpending()
 	}
-	s.bringIn(withJobControl(set), blocked)
+	s.bringIn(withJobControl(set), blocked, watch.Every)
 	return left.Intersect(blocked)
 }
 
@@ -71,7 +75,7 @@ func withJobControl(set signals.Set) signals.Set {
 
 // bringIn looks for the signals of set in the order that package watch gives. It takes
 // none of leave from the kernel.
-func (s *state) bringIn(set, leave signals.Set) {
+func (s *state) bringIn(set, leave signals.Set, scope watch.Scope) {
 	set = set.Intersect(s.held.Union(s.counted))
 	unsure := s.watcher.Unsure(set)
 	collect := func() {
@@ -80,10 +84,10 @@ func (s *state) bringIn(set, leave signals.Set) {
 	}
 	collect()
 	// One more of a pending signal changes nothing, but for what it discards.
-	s.waitForHandlers(unsure.Minus(s.pending.signals.Minus(signals.JobControl())), collect)
+	s.waitForHandlers(unsure.Minus(s.pending.signals.Minus(signals.JobControl())), scope, collect)
 }
 
-func (s *state) waitForHandlers(unsure signals.Set, collect func()) {
+func (s *state) waitForHandlers(unsure signals.Set, scope watch.Scope, collect func()) {
 	if unsure.Empty() {
 		return
 	}
@@ -93,7 +97,7 @@ func (s *state) waitForHandlers(unsure signals.Set, collect func()) {
 		blocked, _ := kernel.Sigprocmask(kernel.Block, signals.Set{})
 		kernel.Deliver(counted.Minus(blocked))
 	}
-	s.watcher.WaitForHandlers(unsure, collect)
+	s.watcher.WaitForHandlers(unsure, scope, collect)
 	s.readRing()
 }
 
@@ -109,7 +113,7 @@ func (s *state) refill(set signals.Set) {
 
 // drain moves every instance of the signals of set to the queue, unless a flood
 // outruns it.
-func (s *state) drain(set signals.Set) {
+func (s *state) drain(set signals.Set, scope watch.Scope) {
 	unsure := s.watcher.Unsure(withJobControl(set).Intersect(s.held.Union(s.counted)))
 	collect := func() {
 		s.readRing()
@@ -118,7 +122,7 @@ func (s *state) drain(set signals.Set) {
 		}
 	}
 	collect()
-	s.waitForHandlers(unsure, collect)
+	s.waitForHandlers(unsure, scope, collect)
 }
 
 // maxBacklog bounds what one call moves from the kernel into memory.

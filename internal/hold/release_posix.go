@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -46,7 +47,7 @@ func (s *state) endOnAnotherThread(set signals.Set) (err error) {
 
 func (s *state) endHere(set, blocked signals.Set) error {
 	// What every thread blocks can stay in the kernel, unless it would overtake.
-	s.drain(set.Minus(blocked.Minus(s.pending.signals)))
+	s.drain(set.Minus(blocked.Minus(s.pending.signals)), watch.Likely)
 	err := s.uninstall(set)
 	return errors.Join(err, handOn(s.pending.takeAll(set), blocked))
 }

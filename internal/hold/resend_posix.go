@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -66,10 +67,10 @@ func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) 
 		return nil, err
 	}
 	setModes(set, func(syscall.Signal) handler.Mode { return handler.Block })
-	s.bringIn(set, set)
+	s.bringIn(set, set, watch.Every)
 	for start := kernel.Now(); ; s.takeBack(sent) {
 		ordered := s.pending.signals.Intersect(set).Intersect(signals.Realtime())
-		s.drain(ordered)
+		s.drain(ordered, watch.Every)
 		sent = s.pending.takeAll(set)
 		before, counts := s.watcher.Queued(set)
 		ahead, _ := kernel.Sigpending()
@@ -125,7 +126,7 @@ func (s *state) takeBack(sent []siginfo.Info) {
 		set = set.With(info.Signal)
 		copies[instance{info.Signal, info.Value}]++
 	}
-	s.drain(set)
+	s.drain(set, watch.Every)
 	since := slices.DeleteFunc(s.pending.takeAll(set), func(info siginfo.Info) bool {
 		i := instance{info.Signal, info.Value}
 		copies[i]--

@@ -1,8 +1,6 @@
 package kernel
 
 import (
-	"encoding/binary"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"os"
@@ -36,22 +34,21 @@ func parseStatus(text string) (status, error) {
 	queue, _ := field(text, "SigQ")
 	queued, _, _ := strings.Cut(queue, "/")
 	s.queued, _ = strconv.Atoi(queued)
-	for _, line := range []struct {
-		key string
-		set *signals.Set
-	}{{"SigBlk", &s.blocked}, {"SigPnd", &s.pending}, {"ShdPnd", &s.shared}, {"SigIgn", &s.ignored}, {"SigCgt", &s.caught}} {
-		value, found := field(text, line.key)
+	var sets [5]signals.Set
+	for i, key := range [...]string{"SigBlk", "SigPnd", "ShdPnd", "SigIgn", "SigCgt"} {
+		value, found := field(text, key)
 		if !found {
-			return status{}, fmt.Errorf("this procfs has no %s line: %w", line.key, errors.ErrUnsupported)
+			return status{}, fmt.Errorf("this procfs has no %s line: %w", key, errors.ErrUnsupported)
 		}
-		b, err := hex.DecodeString(value)
-		if err != nil || len(b) != 8 && len(b) != 16 {
-			return status{}, fmt.Errorf("the %s line of procfs is not a signal set: %.40q", line.key, value)
+		cut := max(len(value)-16, 0)
+		low, err := strconv.ParseUint(value[cut:], 16, 64)
+		high, highErr := strconv.ParseUint("0"+value[:cut], 16, 64)
+		if err != nil || highErr != nil || len(value) != 16 && len(value) != 32 {
+			return status{}, fmt.Errorf("the %s line of procfs is not a signal set: %.40q", key, value)
 		}
-		var wide [16]byte
-		copy(wide[16-len(b):], b)
-		*line.set = signals.Join([]uint64{binary.BigEndian.Uint64(wide[8:]), binary.BigEndian.Uint64(wide[:8])})
+		sets[i] = signals.Join([]uint64{low, high})
 	}
+	s.blocked, s.pending, s.shared, s.ignored, s.caught = sets[0], sets[1], sets[2], sets[3], sets[4]
 	return s, nil
 }
 

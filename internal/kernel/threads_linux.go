@@ -13,7 +13,8 @@ import (
 // MainThread returns the id of the process's first thread.
 func MainThread() ThreadID { return ThreadID(pid) }
 
-// Threads lists this process's threads, or returns nil if procfs does not.
+// Threads lists this process's threads, the main one first, or returns nil if procfs
+// does not.
 func Threads() (ids []ThreadID) {
 	if checkProcfs() != nil {
 		return nil
@@ -62,13 +63,13 @@ type StatusReader struct {
 }
 
 // Open must be called first.
-func (r *StatusReader) Open() { r.main = openRaw("/proc/self/status") }
+func (r *StatusReader) Open() { r.main = openRaw([]byte("/proc/self/status\x00")) }
 
-// Read returns a thread's state, such as 'R', and its mask. The state is 0 if procfs
-// does not tell.
-func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
+// Read returns a thread's state, such as 'R', its mask, and what is pending for it
+// alone. The state is 0 if procfs does not tell.
+func (r *StatusReader) Read(id ThreadID) (state byte, blocked, pending signals.Set) {
 	s := r.read(id)
-	return s.state, s.blocked
+	return s.state, s.blocked, s.pending
 }
 
 // Queued returns how many signals are queued for the processes of this user.
@@ -80,7 +81,7 @@ func (r *StatusReader) Queued() (n int, known bool) {
 func (r *StatusReader) read(id ThreadID) status {
 	fd := r.main
 	if id != MainThread() {
-		fd = openRaw("/proc/self/task/" + strconv.Itoa(int(id)) + "/status")
+		fd = openRaw(append(strconv.AppendInt(append(r.text[:0], "/proc/self/task/"...), int64(id), 10), "/status\x00"...))
 		defer unix.RawSyscall(unix.SYS_CLOSE, uintptr(fd), 0, 0)
 	}
 	n, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(fd), uintptr(unsafe.Pointer(&r.text)), uintptr(len(r.text)), 0, 0, 0)
@@ -92,8 +93,8 @@ func (r *StatusReader) read(id ThreadID) status {
 }
 
 // openRaw returns -1 if it fails. See [pause] for why these calls are raw.
-func openRaw(path string) int {
-	name, here := append([]byte(path), 0), unix.AT_FDCWD
+func openRaw(name []byte) int {
+	here := unix.AT_FDCWD
 	fd, _, _ := unix.RawSyscall6(unix.SYS_OPENAT, uintptr(here), uintptr(unsafe.Pointer(&name[0])), unix.O_RDONLY|unix.O_CLOEXEC, 0, 0, 0)
 	return int(fd)
 }

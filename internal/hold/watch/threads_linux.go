@@ -11,16 +11,21 @@ import (
 
 // threads finds the threads that are delivering a signal. Such a thread has used
 // CPU time, is not asleep, and after its first microseconds has the handler's mask.
+// Looking does not allocate, since a busy collector would make it wait.
 type threads struct {
-	list   []thread
-	status kernel.StatusReader
-	allAt  time.Duration // when all were last looked at
+	list     []thread // the main thread is first
+	suspects []suspect
+	status   kernel.StatusReader
+	allAt    time.Duration // when all were last looked at
+
+	// What the main thread blocked at the last look, and what the kernel may have given
+	// to another thread, by all the looks of this wait.
+	mainMask, passedMain signals.Set
 }
 
 type thread struct {
 	id     kernel.ThreadID
 	idleAt time.Duration // its CPU clock when it was last known to deliver nothing
-	active bool          // it had run, when all were last looked at
 }
 
 // A suspect is a thread that may be delivering a signal.
@@ -32,66 +37,64 @@ type suspect struct {
 const (
 	// CPU time in which a thread gets from the kernel's queue to the handler's mask,
 	// and through the handler.
-	toHandler, throughHandler = 200 * time.Microsecond, 5 * time.Millisecond
+	toHandler, throughHandler = 30 * time.Microsecond, 5 * time.Millisecond
 
 	// How long to wait for a thread that may be in a page fault or that procfs does
 	// not show, and for any thread.
 	briefly, patience = 2 * time.Millisecond, time.Second
+
+	// How long [Likely] goes without a look at all threads, for each that there is.
+	perThread = 4 * time.Millisecond
 )
 
 func (t *threads) open() { t.status.Open() }
 
-func (t *threads) waitForHandlers(set signals.Set) {
-	suspects := t.suspects(set)
-	for pause := (kernel.Backoff{}); ; pause.Wait() {
-		suspects = slices.DeleteFunc(suspects, func(s suspect) bool { return !t.mayDeliver(s, pause.Waited()) })
-		if len(suspects) == 0 || pause.Waited() > patience {
-			return
-		}
+// waitForHandlers reports whether it has looked at all threads.
+func (t *threads) waitForHandlers(set signals.Set, scope Scope) (all bool) {
+	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) && t.mainWillDo(set) {
+		return false
 	}
-}
-
-// suspects looks at all threads, but for a caller that comes so often that this would
-// take much of its time. The kernel gives a signal to the main thread if that can take
-// it, and any other that gets there first is running already. So those will do.
-func (t *threads) suspects(set signals.Set) []suspect {
-	const perThread = 200 * time.Microsecond
-	if kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
-		if state, blocked := t.status.Read(kernel.MainThread()); state != 'X' && !blocked.Meets(set) {
-			suspects, _ := t.haveRun(false)
-			return suspects
-		}
-	}
-	suspects, ended := t.haveRun(true)
-	if ended || kernel.CountThreads() != len(t.list) {
+	if ended := t.findSuspects(t.list); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
 		t.refresh()
-		suspects, _ = t.haveRun(true)
+		t.findSuspects(t.list)
 	}
+	t.waitForSuspects()
 	t.allAt = kernel.Now()
-	return suspects
+	return true
 }
 
-// haveRun returns the other threads whose CPU clock has moved.
-func (t *threads) haveRun(all bool) (suspects []suspect, ended bool) {
+// mainWillDo waits for the main thread, and reports whether that could take set. Any
+// other thread that got there first was running, and needs only a moment.
+func (t *threads) mainWillDo(set signals.Set) bool {
+	start := kernel.Now()
+	t.passedMain = signals.Set{}
+	t.findSuspects(t.list[:1])
+	t.waitForSuspects()
+	for kernel.Now()-start < toHandler {
+	}
+	return !t.passedMain.Union(t.mainMask).Meets(set)
+}
+
+// findSuspects finds the other threads whose CPU clock has moved.
+func (t *threads) findSuspects(among []thread) (ended bool) {
 	self := kernel.Self()
-	for i := range t.list {
-		th := &t.list[i]
+	t.suspects = t.suspects[:0]
+	for i := range among {
+		th := &among[i]
 		if th.id == self {
-			th.active = true
-		} else if all || th.active || th.id == kernel.MainThread() {
-			now, alive := kernel.CPUTime(th.id)
-			moved := alive && now != th.idleAt
-			if moved {
-				suspects = append(suspects, suspect{th, now})
+			if self == kernel.MainThread() {
+				t.mainMask, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
 			}
-			th.active, ended = moved || !all, ended || !alive
+		} else if now, alive := kernel.CPUTime(th.id); !alive {
+			ended = true
+		} else if now != th.idleAt {
+			t.suspects = append(t.suspects, suspect{th, now})
 		}
 	}
-	return suspects, ended
+	return ended
 }
 
-// refresh lists the threads again. Without procfs, that is the main thread alone,
-// which the kernel prefers.
+// refresh lists the threads again. Without procfs, that is the main thread alone.
 func (t *threads) refresh() {
 	idleAt := make(map[kernel.ThreadID]time.Duration, len(t.list))
 	for _, th := range t.list {
@@ -103,27 +106,61 @@ func (t *threads) refresh() {
 	}
 	t.list = t.list[:0]
 	for _, id := range ids {
-		t.list = append(t.list, thread{id: id, idleAt: idleAt[id]})
+		t.list = append(t.list, thread{id, idleAt[id]})
 	}
 }
 
-func (t *threads) mayDeliver(s suspect, waited time.Duration) bool {
+// waitForSuspects keeps the processor while those that it waits for have one too.
+func (t *threads) waitForSuspects() {
+	for pause := (kernel.Backoff{}); len(t.suspects) > 0 && pause.Waited() < patience; {
+		stalled := false
+		t.suspects = slices.DeleteFunc(t.suspects, func(s suspect) bool {
+			may, runs := t.mayDeliver(s, pause.Waited())
+			stalled = stalled || may && !runs
+			return !may
+		})
+		if stalled {
+			pause.Wait()
+		}
+	}
+}
+
+// mayDeliver also reports whether the thread is on a processor.
+func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
 	if !alive {
-		return false
+		return false, false
 	}
-	used := before - s.first
-	switch state, blocked := t.status.Read(s.id); {
+	state, blocked, pending := t.status.Read(s.id)
+	isMain := s.id == kernel.MainThread()
+	if isMain {
+		t.noteMain(state, blocked, pending)
+	}
+	if state == 'R' {
+		after, _ := kernel.CPUTime(s.id)
+		runs = after != before
+	}
+	switch used := before - s.first; {
 	case blocked == handler.Signature():
-		return used < throughHandler
+		return used < throughHandler, runs
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		after, _ := kernel.CPUTime(s.id)
-		return used < toHandler && (after != before || s.id == kernel.MainThread())
+		return used < toHandler && (runs || isMain), runs
 	case (state == 'D' || state == 0) && waited < briefly:
-		return true
+		return true, false
 	}
 	s.idleAt = before
-	return false
+	return false, false
+}
+
+// noteMain follows the kernel, which passes over a thread that has ended, that blocks
+// the signal, or that has another to deliver first.
+func (t *threads) noteMain(state byte, blocked, pending signals.Set) {
+	if t.mainMask = blocked; state == 'X' {
+		t.mainMask = signals.All()
+	}
+	if t.passedMain = t.passedMain.Union(blocked); !pending.Minus(blocked).Empty() {
+		t.passedMain = signals.All()
+	}
 }

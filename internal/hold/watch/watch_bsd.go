@@ -152,7 +152,7 @@ func (w *Watcher) Unsure(set signals.Set) (unsure signals.Set) {
 //
 // The count includes sends that failed, and those to a thread that blocks the signal
 // or waits for it. They cost one wait, and are then forgotten.
-func (w *Watcher) WaitForHandlers(set signals.Set, collect func()) {
+func (w *Watcher) WaitForHandlers(set signals.Set, _ Scope, collect func()) {
 	const patience = 250 * time.Millisecond
 	for pause := (kernel.Backoff{}); pause.Waited() < patience; pause.Wait() {
 		collect()

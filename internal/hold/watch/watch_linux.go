@@ -146,7 +146,8 @@ func (w *Watcher) Unsure(set signals.Set) signals.Set {
 // WaitForHandlers waits until the ring has each signal of set that another thread
 // has dequeued. It follows Unsure and Dequeue, on a locked thread. collect reads the
 // ring and the kernel's queue.
-func (w *Watcher) WaitForHandlers(set signals.Set, collect func()) {
-	w.unsure = w.unsure.Minus(set)
-	w.threads.waitForHandlers(set)
+func (w *Watcher) WaitForHandlers(set signals.Set, scope Scope, collect func()) {
+	if w.threads.waitForHandlers(set, scope) {
+		w.unsure = w.unsure.Minus(set)
+	}
 }

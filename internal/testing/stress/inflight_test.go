@@ -119,7 +119,6 @@ func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 	}
 }
 
-// Looking at the other threads allocates, so the count shows that it was spared.
 func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
 	kt.NeedInlining(t)
 	kt.IsolateHold(t, func() {
