@@ -66,12 +66,11 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) (all bool) {
 // mainWillDo waits for the main thread, and reports whether that could take set. Any
 // other thread that got there first was running, and needs only a moment.
 func (t *threads) mainWillDo(set signals.Set) bool {
-	start := kernel.Now()
 	t.passedMain = signals.Set{}
 	t.findSuspects(t.list[:1])
-	t.waitForSuspects()
-	for kernel.Now()-start < toHandler {
+	for start := kernel.Now(); kernel.Now()-start < toHandler; {
 	}
+	t.waitForSuspects()
 	return !t.passedMain.Union(t.mainMask).Meets(set)
 }
 
