@@ -65,11 +65,11 @@ type StatusReader struct {
 // Open must be called first.
 func (r *StatusReader) Open() { r.main = openRaw([]byte("/proc/self/status\x00")) }
 
-// Read returns a thread's state, such as 'R', its mask, and what is pending for it
-// alone. The state is 0 if procfs does not tell.
-func (r *StatusReader) Read(id ThreadID) (state byte, blocked, pending signals.Set) {
+// Read returns a thread's state, such as 'R', and its mask. The state is 0 if procfs
+// does not tell.
+func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
 	s := r.read(id)
-	return s.state, s.blocked, s.pending
+	return s.state, s.blocked
 }
 
 // Queued returns how many signals are queued for the processes of this user.

@@ -6,7 +6,6 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // threads finds the threads that are delivering a signal. Such a thread has used
@@ -17,10 +16,6 @@ type threads struct {
 	suspects []suspect
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
-
-	// What the main thread blocked at the last look, and what the kernel may have given
-	// to another thread, by all the looks of this wait.
-	mainMask, passedMain signals.Set
 }
 
 type thread struct {
@@ -50,8 +45,13 @@ const (
 func (t *threads) open() { t.status.Open() }
 
 // waitForHandlers reports whether it has looked at all threads.
-func (t *threads) waitForHandlers(set signals.Set, scope Scope) (all bool) {
-	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) && t.mainWillDo(set) {
+func (t *threads) waitForHandlers(scope Scope) (all bool) {
+	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
+		t.findSuspects(t.list[:1])
+		// Any other taker is running, or has just been woken, and needs only a moment.
+		for start := kernel.Now(); kernel.Now()-start < toHandler; {
+		}
+		t.waitForSuspects()
 		return false
 	}
 	if ended := t.findSuspects(t.list); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
@@ -63,17 +63,6 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) (all bool) {
 	return true
 }
 
-// mainWillDo waits for the main thread, and reports whether that could take set. Any
-// other thread that got there first was running, and needs only a moment.
-func (t *threads) mainWillDo(set signals.Set) bool {
-	t.passedMain = signals.Set{}
-	t.findSuspects(t.list[:1])
-	for start := kernel.Now(); kernel.Now()-start < toHandler; {
-	}
-	t.waitForSuspects()
-	return !t.passedMain.Union(t.mainMask).Meets(set)
-}
-
 // findSuspects finds the other threads whose CPU clock has moved.
 func (t *threads) findSuspects(among []thread) (ended bool) {
 	self := kernel.Self()
@@ -81,10 +70,9 @@ func (t *threads) findSuspects(among []thread) (ended bool) {
 	for i := range among {
 		th := &among[i]
 		if th.id == self {
-			if self == kernel.MainThread() {
-				t.mainMask, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
-			}
-		} else if now, alive := kernel.CPUTime(th.id); !alive {
+			continue
+		}
+		if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
 		} else if now != th.idleAt {
 			t.suspects = append(t.suspects, suspect{th, now})
@@ -130,11 +118,7 @@ func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	if !alive {
 		return false, false
 	}
-	state, blocked, pending := t.status.Read(s.id)
-	isMain := s.id == kernel.MainThread()
-	if isMain {
-		t.noteMain(state, blocked, pending)
-	}
+	state, blocked := t.status.Read(s.id)
 	if state == 'R' {
 		after, _ := kernel.CPUTime(s.id)
 		runs = after != before
@@ -145,21 +129,10 @@ func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		return used < toHandler && (runs || isMain), runs
+		return used < toHandler && (runs || s.id == kernel.MainThread()), runs
 	case (state == 'D' || state == 0) && waited < briefly:
 		return true, false
 	}
 	s.idleAt = before
 	return false, false
-}
-
-// noteMain follows the kernel, which passes over a thread that has ended, that blocks
-// the signal, or that has another to deliver first.
-func (t *threads) noteMain(state byte, blocked, pending signals.Set) {
-	if t.mainMask = blocked; state == 'X' {
-		t.mainMask = signals.All()
-	}
-	if t.passedMain = t.passedMain.Union(blocked); !pending.Minus(blocked).Empty() {
-		t.passedMain = signals.All()
-	}
 }

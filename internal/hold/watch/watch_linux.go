@@ -147,7 +147,7 @@ func (w *Watcher) Unsure(set signals.Set) signals.Set {
 // has dequeued. It follows Unsure and Dequeue, on a locked thread. collect reads the
 // ring and the kernel's queue.
 func (w *Watcher) WaitForHandlers(set signals.Set, scope Scope, collect func()) {
-	if w.threads.waitForHandlers(set, scope) {
+	if w.threads.waitForHandlers(scope) {
 		w.unsure = w.unsure.Minus(set)
 	}
 }
