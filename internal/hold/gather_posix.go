@@ -77,7 +77,7 @@ func withJobControl(set signals.Set) signals.Set {
 // none of leave from the kernel.
 func (s *state) bringIn(set, leave signals.Set, scope watch.Scope) {
 	set = set.Intersect(s.held.Union(s.counted))
-	unsure := s.watcher.Unsure(set)
+	unsure := s.watcher.Unsure(set, scope)
 	collect := func() {
 		s.readRing()
 		s.refill(set.Minus(leave).Intersect(s.held))
@@ -114,7 +114,7 @@ func (s *state) refill(set signals.Set) {
 // drain moves every instance of the signals of set to the queue, unless a flood
 // outruns it.
 func (s *state) drain(set signals.Set, scope watch.Scope) {
-	unsure := s.watcher.Unsure(withJobControl(set).Intersect(s.held.Union(s.counted)))
+	unsure := s.watcher.Unsure(withJobControl(set).Intersect(s.held.Union(s.counted)), scope)
 	collect := func() {
 		s.readRing()
 		for taken := 0; taken < maxBacklog && s.dequeue(set); {

@@ -44,15 +44,15 @@ const (
 
 func (t *threads) open() { t.status.Open() }
 
-// waitForHandlers reports whether it has looked at all threads.
-func (t *threads) waitForHandlers(scope Scope) (all bool) {
+// waitForHandlers returns the scope that it has covered.
+func (t *threads) waitForHandlers(scope Scope) Scope {
 	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
 		t.findSuspects(t.list[:1])
 		// Any other taker is running, or has just been woken, and needs only a moment.
 		for start := kernel.Now(); kernel.Now()-start < toHandler; {
 		}
 		t.waitForSuspects()
-		return false
+		return Likely
 	}
 	if ended := t.findSuspects(t.list); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
 		t.refresh()
@@ -60,7 +60,7 @@ func (t *threads) waitForHandlers(scope Scope) (all bool) {
 	}
 	t.waitForSuspects()
 	t.allAt = kernel.Now()
-	return true
+	return Every
 }
 
 // findSuspects finds the other threads whose CPU clock has moved.

@@ -137,7 +137,7 @@ func (w *Watcher) Queued(set signals.Set) (n int, known bool) {
 }
 
 // Unsure returns the signals of set that have been sent and not received.
-func (w *Watcher) Unsure(set signals.Set) (unsure signals.Set) {
+func (w *Watcher) Unsure(set signals.Set, _ Scope) (unsure signals.Set) {
 	w.countSends()
 	for sig := range set.All() {
 		if w.owed[sig] = max(w.owed[sig], 0); w.owed[sig] > 0 && handler.Installed(sig) {

@@ -25,7 +25,7 @@ type Watcher struct {
 	newsConn syscall.RawConn
 
 	sends   sends
-	unsure  signals.Set // what may have been sent since the last wait for handlers
+	unsure  [Likely + 1]signals.Set // what may have been sent since the last wait for handlers
 	threads threads
 }
 
@@ -93,8 +93,8 @@ func (w *Watcher) Begin(set signals.Set) error {
 		}
 		w.pollSet = all
 	}
-	w.Unsure(set)
-	w.unsure = w.unsure.Minus(set)
+	w.Unsure(set, Every)
+	w.sure(set, Every)
 	return nil
 }
 
@@ -136,18 +136,23 @@ func (w *Watcher) Queued(signals.Set) (n int, known bool) { return w.threads.sta
 
 // Unsure returns the signals of set that another thread may be delivering, or may
 // come to. Linux does not tell which signal was sent, so that is often all of them.
-func (w *Watcher) Unsure(set signals.Set) signals.Set {
+func (w *Watcher) Unsure(set signals.Set, scope Scope) signals.Set {
 	if w.sends.any() {
-		w.unsure = signals.All()
+		w.unsure = [Likely + 1]signals.Set{signals.All(), signals.All()}
 	}
-	return w.unsure.Intersect(set)
+	return w.unsure[scope].Intersect(set)
+}
+
+// sure holds for the narrower scope too.
+func (w *Watcher) sure(set signals.Set, scope Scope) {
+	for ; scope <= Likely; scope++ {
+		w.unsure[scope] = w.unsure[scope].Minus(set)
+	}
 }
 
 // WaitForHandlers waits until the ring has each signal of set that another thread
 // has dequeued. It follows Unsure and Dequeue, on a locked thread. collect reads the
 // ring and the kernel's queue.
 func (w *Watcher) WaitForHandlers(set signals.Set, scope Scope, collect func()) {
-	if w.threads.waitForHandlers(scope) {
-		w.unsure = w.unsure.Minus(set)
-	}
+	w.sure(set, w.threads.waitForHandlers(scope))
 }
