@@ -77,7 +77,7 @@ func handOn(pending []siginfo.Info, blocked signals.Set) (err error) {
 			err = errors.Join(err, e)
 		}
 	}
-	var stops signals.Set
+	var stop unix.Signal
 	for _, info := range pending {
 		switch sig := info.Signal; {
 		case masks.FromTerminal(info):
@@ -85,19 +85,17 @@ func handOn(pending []siginfo.Info, blocked signals.Set) (err error) {
 			if kernel.SendAgain(info) != nil {
 				note(unix.Kill(unix.Getpid(), sig))
 			}
-		case signals.Stopping().Has(sig):
-			stops = stops.With(sig)
+		case signals.Stopping().Has(sig) && kernel.Handler(sig) == kernel.Default:
+			if stop == 0 || sig < stop {
+				stop = sig
+			}
 		default:
 			note(kernel.Raise(sig))
 		}
 	}
-	// Let in together, they stop the process once: its SIGCONT discards the rest.
-	if !stops.Empty() {
-		note(kernel.WhileBlocked(stops, func(signals.Set) {
-			for sig := range stops.All() {
-				note(kernel.Raise(sig))
-			}
-		}))
+	// The process stops once, since its SIGCONT would discard the other stop signals.
+	if stop != 0 {
+		note(kernel.Raise(stop))
 	}
 	return err
 }
