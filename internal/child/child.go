@@ -8,3 +8,8 @@
 //   - The thread that forks a child outlives it, unless the child is traced or is
 //     started inside a testing/synctest bubble.
 package child
+
+// ForkChildren is the body of a goroutine that does nothing but start children. It
+// lives as long as the process, because Linux sends Pdeathsig when the forking thread
+// ends. The root package supplies it, as users' leak checks know it by its name.
+var ForkChildren func(jobs <-chan func())

@@ -1,3 +1,5 @@
+//go:build linux || freebsd || openbsd || darwin
+
 package child
 
 import (
@@ -6,11 +8,6 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/thread"
 )
-
-// ForkChildren is the body of a goroutine that does nothing but start children. It
-// lives as long as the process, because Linux sends Pdeathsig when the forking thread
-// ends. The root package supplies it, as users' leak checks know it by its name.
-var ForkChildren func(jobs <-chan func())
 
 var forker struct {
 	sync.Mutex

@@ -20,6 +20,11 @@ const (
 	Ignore  uintptr = 1
 )
 
+// MaxActionSize is room for an [Action] on any system.
+const MaxActionSize = 48
+
+var _ [MaxActionSize - unsafe.Sizeof(Action{})]byte
+
 // nothingPC is the address of a C function that returns at once.
 var nothingPC uintptr
 

@@ -6,18 +6,18 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// KinfoProc is struct kinfo_proc. Go's int stands for C's long.
+// KinfoProc is struct kinfo_proc.
 type KinfoProc struct {
 	_                              [2]int32
-	_                              [8]uintptr
+	_                              [8]long // pointers
 	_                              [8]int32
 	Pending, Mask, Ignored, Caught Sigset
 	_                              [22]int32 // users and groups
-	_                              [6]int    // sizes
+	_                              [6]long   // sizes
 	_                              [6]int32
 	_                              uint64 // run time
 	_                              [2]unix.Timeval
-	_                              [2]int // flags
+	_                              [2]long // flags
 	_                              int32
 	Stat                           byte
 	_                              [5]byte
@@ -29,7 +29,7 @@ type KinfoProc struct {
 	TID                            int32
 	_                              [4]byte // priority
 	_                              [2]unix.Rusage
-	_                              [24]uintptr
+	_                              [24]long // pointers
 }
 
 // The kernel keeps the size fixed, so a match checks the fields above.

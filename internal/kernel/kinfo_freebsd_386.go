@@ -1,3 +1,5 @@
 package kernel
 
 const kinfoSize = 768
+
+type long = int32

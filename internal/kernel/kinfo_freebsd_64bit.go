@@ -3,3 +3,5 @@
 package kernel
 
 const kinfoSize = 1088
+
+type long = int64

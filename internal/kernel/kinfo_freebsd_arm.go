@@ -1,3 +1,5 @@
 package kernel
 
 const kinfoSize = 816
+
+type long = int32

@@ -1,3 +1,5 @@
+//lint:file-ignore U1000 Only the assembly uses these.
+
 package handler
 
 import (

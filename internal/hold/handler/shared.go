@@ -1,5 +1,7 @@
 //go:build linux || freebsd || openbsd || darwin
 
+//lint:file-ignore U1000 Only the assembly uses some of the fields.
+
 package handler
 
 import (
@@ -84,14 +86,13 @@ const (
 	pointerSize   = unsafe.Sizeof(uintptr(0))
 	wordsSize     = unsafe.Sizeof(kernel.Sigset{})
 	actionHandler = unsafe.Offsetof(kernel.Action{}.Handler)
-	actionRoom    = 48
+	actionRoom    = kernel.MaxActionSize
 )
 
 var (
 	_ [1 << entryShift]byte  = [unsafe.Sizeof(entry{})]byte{}
 	_ [1 << signalShift]byte = [unsafe.Sizeof(perSignal{})]byte{}
 	_ [1 << slotShift]byte   = [unsafe.Sizeof(slot{})]byte{}
-	_ [actionRoom - unsafe.Sizeof(kernel.Action{})]byte
 	_ [actionRoom - actionHandler]byte
 )
 

@@ -1,3 +1,5 @@
+//lint:file-ignore U1000 Only the assembly uses these.
+
 package handler
 
 // maskOffset is where a sigcontext keeps the mask that a handler returns to.
