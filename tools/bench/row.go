@@ -41,6 +41,7 @@ const (
 	onMain                      // locked to the main thread
 	offMain                     // unlocked, while the main thread sleeps
 	besideMain                  // locked to another thread, while the main thread runs any goroutine
+	mainBlocks                  // unlocked, while the main thread sleeps with the signals blocked
 )
 
 // A table is rows whose samples are summed up in the same way.

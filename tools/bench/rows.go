@@ -73,6 +73,8 @@ var latencyRows = []row{
 		load: load{allocators: 2, sleepers: 1000}, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-procs", work: "Hold + Release as in busy-50, with GOMAXPROCS at 8 times the CPUs",
 		load: load{allocators: 2, sleepers: 50, procsPerCPU: 8}, tries: 1000, oneProcess: true, sides: aroundAWait},
+	{name: "busy-blocked", work: "Hold + Release as in busy-50, while the main thread blocks the signals",
+		load: load{allocators: 2, sleepers: 50}, place: mainBlocks, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-burst", work: "Release after a realtime burst that 200 threads have met; 6 goroutines allocate",
 		load: load{allocators: 6, sleepers: burstThreads}, tries: 20, sides: []side{{name: "sigmask", run: releaseAfterBurst}}},
 }

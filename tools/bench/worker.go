@@ -8,9 +8,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"os/signal"
 	"runtime"
 	"runtime/pprof"
 	"slices"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask"
 )
 
 // workerEnv makes this binary the worker for the row that it names.
@@ -54,7 +58,15 @@ func work(name string) (err error) {
 		<-locked
 		runtime.UnlockOSThread()
 		return <-done
+	case mainBlocks:
+		go func() { done <- serve(r) }()
+		return sigmask.Do(pair, func() error { return <-done })
 	case anyThread:
+		// The thread that os/signal keeps blocks most signals. If chance made that the
+		// main one, the row would measure mainBlocks.
+		c := make(chan os.Signal, 1)
+		signal.Notify(c, syscall.SIGWINCH)
+		signal.Stop(c)
 		runtime.UnlockOSThread()
 	}
 	return serve(r)

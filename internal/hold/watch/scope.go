@@ -8,6 +8,6 @@ const (
 	Every Scope = iota
 
 	// Likely is the same, unless all have been looked at a short while ago. Then it is
-	// the main thread, which Linux prefers; the others get a moment, unseen.
+	// the main thread alone, which Linux prefers, unless that blocks one of the signals.
 	Likely
 )

@@ -6,6 +6,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // threads finds the threads that are delivering a signal. Such a thread has used
@@ -16,6 +17,7 @@ type threads struct {
 	suspects []suspect
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
+	mainMask signals.Set   // at the last look
 }
 
 type thread struct {
@@ -45,14 +47,15 @@ const (
 func (t *threads) open() { t.status.Open() }
 
 // waitForHandlers returns the scope that it has covered.
-func (t *threads) waitForHandlers(scope Scope) Scope {
+func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
 		t.findSuspects(t.list[:1])
-		// Any other taker is running, or has just been woken, and needs only a moment.
+		// Any other thread that got there first is running, and needs only a moment.
 		for start := kernel.Now(); kernel.Now()-start < toHandler; {
 		}
-		t.waitForSuspects()
-		return Likely
+		if t.waitForSuspects(); !t.mainMask.Meets(set) {
+			return Likely
+		}
 	}
 	if ended := t.findSuspects(t.list); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
 		t.refresh()
@@ -70,9 +73,10 @@ func (t *threads) findSuspects(among []thread) (ended bool) {
 	for i := range among {
 		th := &among[i]
 		if th.id == self {
-			continue
-		}
-		if now, alive := kernel.CPUTime(th.id); !alive {
+			if self == kernel.MainThread() {
+				t.mainMask, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
+			}
+		} else if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
 		} else if now != th.idleAt {
 			t.suspects = append(t.suspects, suspect{th, now})
@@ -119,6 +123,10 @@ func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 		return false, false
 	}
 	state, blocked := t.status.Read(s.id)
+	isMain := s.id == kernel.MainThread()
+	if isMain {
+		t.mainMask = blocked
+	}
 	if state == 'R' {
 		after, _ := kernel.CPUTime(s.id)
 		runs = after != before
@@ -129,7 +137,7 @@ func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		return used < toHandler && (runs || s.id == kernel.MainThread()), runs
+		return used < toHandler && (runs || isMain), runs
 	case (state == 'D' || state == 0) && waited < briefly:
 		return true, false
 	}

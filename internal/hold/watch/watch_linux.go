@@ -154,5 +154,5 @@ func (w *Watcher) sure(set signals.Set, scope Scope) {
 // has dequeued. It follows Unsure and Dequeue, on a locked thread. collect reads the
 // ring and the kernel's queue.
 func (w *Watcher) WaitForHandlers(set signals.Set, scope Scope, collect func()) {
-	w.sure(set, w.threads.waitForHandlers(scope))
+	w.sure(set, w.threads.waitForHandlers(set, scope))
 }
