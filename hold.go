@@ -64,9 +64,10 @@ func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 // error that matches ctx.Err(), and once the hold is released one that matches
 // [os.ErrClosed]. A Wait that returns an error has taken nothing.
 //
-// A standard signal is pending at most once, with its first sender. Standard signals
-// come in rotation, with each other and with the realtime ones, so a storm of one does
-// not delay another.
+// A standard signal is pending at most once, with its first sender; of two that the
+// kernel is delivering at the same moment, either may count as the first. Standard
+// signals come in rotation, with each other and with the realtime ones, so a storm of
+// one does not delay another.
 //
 // Realtime signals queue, up to the kernel's limit. The lowest comes first, except that
 // one which has been passed over 1,024 times in a row goes next. In a flood of a higher

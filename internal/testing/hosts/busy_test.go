@@ -98,7 +98,8 @@ func TestReleaseDiesOfAKillToSelfInABusyProcess(t *testing.T) {
 }
 
 // Each time that Release waits for a thread, the busy ones have their turn. So the
-// processor time that they get tells how often it has waited, however loaded the machine.
+// processor time that they get tells how often it has waited. Its own work, which is
+// dear on an emulator, gives them turns too, and is allowed for.
 func TestReleaseWaitsForAllThreadsAtOnce(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.Isolate(t, func() {
@@ -115,12 +116,14 @@ func TestReleaseWaitsForAllThreadsAtOnce(t *testing.T) {
 				}
 			}()
 		}
-		before := cpuTime(t)
+		runtime.LockOSThread()
+		before, ownBefore := cpuTime(t), threadTime(t)
 		kt.Must(t, h.Release())
 		spent := (cpuTime(t) - before) / time.Duration(min(8, runtime.GOMAXPROCS(0)))
+		own := threadTime(t) - ownBefore
 		quit.Store(true)
-		kt.Report(spent.String() + " on each processor")
-		if spent > 3*time.Second {
+		kt.Report(spent.String() + " on each processor, " + own.String() + " in Release")
+		if spent > 3*time.Second+20*own {
 			t.Fatalf("each busy processor ran for %v during Release", spent)
 		}
 		for _, thread := range threads {

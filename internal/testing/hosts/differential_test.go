@@ -18,10 +18,12 @@ import (
 )
 
 // One random script goes to a hold, and to a process that has the set blocked on every
-// thread. Each prints what it sees, and the two must agree. They may differ in four
+// thread. Each prints what it sees, and the two must agree. They may differ in five
 // ways that the contract of a hold allows:
 //
 //   - A standard signal is pending once in a hold. FreeBSD queues those too.
+//   - Of two sends of a standard signal that threads are delivering at once, either may
+//     count as the first. So the script calls Pending between those that differ.
 //   - Standard signals take turns in a hold, so a take asks for one of them.
 //   - Values of one realtime signal may swap, so those are compared as a set.
 //   - The kernel discards a SIGCONT or stop signal when its opposite is sent, perhaps
@@ -124,13 +126,19 @@ type player struct {
 	random   *rand.Rand
 	names    map[int]string // of processes, whose ids differ from run to run
 	timers   int
-	stopping bool     // the last job-control signal was a stop signal
-	realtime []string // what has been taken
+	unseen   map[syscall.Signal]string // the origin of each send since the last Pending
+	stopping bool                      // the last job-control signal was a stop signal
+	realtime []string                  // what has been taken
 }
 
 const linePrefix = "script: "
 
 func (p *player) say(words ...any) { fmt.Print(linePrefix, fmt.Sprintln(words...)) }
+
+func (p *player) pending() sigmask.SigSet {
+	clear(p.unseen)
+	return p.subject.pending()
+}
 
 func (p *player) pick(sigs []syscall.Signal) syscall.Signal { return sigs[p.random.IntN(len(sigs))] }
 
@@ -140,6 +148,9 @@ func (p *player) send(step int) {
 	if stops := of(tstp, ttin, ttou).Has(sig); (stops || sig == cont) && stops != p.stopping {
 		p.pending()
 		p.stopping = stops
+	}
+	if earlier, sent := p.unseen[sig]; sent && p.cast.standard.Has(sig) && (earlier != "kill" || origin != "kill") {
+		p.pending()
 	}
 	switch {
 	case origin == "queue" && hasRealtime:
@@ -167,6 +178,7 @@ func (p *player) send(step int) {
 		origin = "kill"
 		kt.KillSelf(t, sig)
 	}
+	p.unseen[sig] = origin
 	p.say("send", sigmask.Name(sig), "by", origin, "at step", step)
 }
 
@@ -220,6 +232,7 @@ func (p *player) play() {
 
 func beSubject(t *testing.T, c cast, seed uint64) {
 	p := player{t: t, cast: c, thread: kt.Pin(t), random: rand.New(rand.NewPCG(seed, 0)), names: map[int]string{os.Getpid(): "self"}}
+	p.unseen = make(map[syscall.Signal]string)
 	if os.Getenv(subjectVar) == "hold" {
 		p.subject = newHolds(t, c)
 	} else {

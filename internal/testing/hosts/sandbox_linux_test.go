@@ -2,6 +2,7 @@ package hosts
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"strings"
@@ -75,7 +76,7 @@ func TestAForkedChildOfProcess1InANewNamespaceIsNotHeld(t *testing.T) {
 	inNamespaces(syscall.CLONE_NEWPID).Run(t, func() {
 		setDefault(t, usr1)
 		for sig, want := range map[syscall.Signal]string{
-			term: "exit 2", // the runtime's way to end when the kernel spares it
+			term: fmt.Sprint("exit ", exitAsInit(term)),
 			usr1: "exit 0",
 			tstp: "exit 0",
 		} {

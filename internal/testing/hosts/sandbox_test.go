@@ -4,7 +4,9 @@ package hosts
 
 import (
 	"context"
+	"go/version"
 	"os/exec"
+	"runtime"
 	"syscall"
 	"testing"
 	"time"
@@ -44,8 +46,7 @@ func inEachSandbox(t *testing.T, diesOf syscall.Signal, body func(*testing.T, sa
 					}
 				}
 				if box.init && diesOf != 0 {
-					// The kernel spares process 1, so the runtime exits instead.
-					child.DiesOf, child.Exits = 0, 2
+					child.DiesOf, child.Exits = 0, exitAsInit(diesOf)
 				}
 				child.Run(t, func() {
 					if when == "after a hold" {
@@ -202,4 +203,13 @@ func TestAThreadThatBlocksSIGPROFAndMetASignalStallsNothingInASandbox(t *testing
 			return time.Since(start) + timeRelease(t, h)
 		})
 	})
+}
+
+// exitAsInit returns the code with which the runtime exits when the kernel spares
+// process 1 from a fatal signal.
+func exitAsInit(sig syscall.Signal) int {
+	if version.Compare(runtime.Version(), "go1.27") < 0 {
+		return 2
+	}
+	return 128 + int(sig)
 }

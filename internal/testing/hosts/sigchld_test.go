@@ -33,6 +33,9 @@ func childFlags() (noStop, noWait uint32, word int) {
 }
 
 func TestAHoldOfSIGCHLDKeepsSA_NOCLDWAIT(t *testing.T) {
+	if kt.Emulator != "" {
+		t.Skip("qemu-user does not pass SA_NOCLDWAIT on to the kernel")
+	}
 	for name, before := range map[string]func(*testing.T){
 		"with a handler": func(*testing.T) {},
 		"by default":     func(t *testing.T) { setDefault(t, chld) },
