@@ -9,7 +9,7 @@ const (
 	sysGetpid      = unix.SYS_GETPID
 	sysGettid      = unix.SYS_THR_SELF
 	sysWrite       = unix.SYS_WRITE
-	sysKill        = unix.SYS_KILL
+	sysKillThread  = unix.SYS_THR_KILL
 	sysSigaction   = unix.SYS_SIGACTION
 	sysSigprocmask = unix.SYS_SIGPROCMASK
 	sysSigqueue    = unix.SYS_SIGQUEUE

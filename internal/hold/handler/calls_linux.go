@@ -15,7 +15,7 @@ const (
 	sysGetpid      = unix.SYS_GETPID
 	sysGettid      = unix.SYS_GETTID
 	sysWrite       = unix.SYS_WRITE
-	sysKill        = unix.SYS_KILL
+	sysKillThread  = unix.SYS_TGKILL
 	sysSigaction   = unix.SYS_RT_SIGACTION
 	sysSigprocmask = unix.SYS_RT_SIGPROCMASK
 	sysSigqueue    = unix.SYS_RT_SIGQUEUEINFO

@@ -300,10 +300,7 @@ byDefault:
 	PutConst(const_wordsSize, vArg3)
 	Sigaction
 
-	Getpid
-	Put(rA, vArg0)
-	Pass(vSig, vArg1)
-	Kill
+	Raise
 
 	PutConst(const_sigUnblock, vArg0)
 	Get(vSignal, rP)

@@ -20,22 +20,23 @@
 #ifdef LIBC
 #define Getpid Call(libc_getpid)
 #define Write Call(libc_write)
-#define Kill Call(libc_kill)
 #define Sigaction Call(libc_sigaction)
 #define Sigprocmask Call(libc_pthread_sigmask)
-#define SendAgain Pass(vPID, vArg0); Pass(vSig, vArg1); Kill
+#define SendAgain Pass(vPID, vArg0); Pass(vSig, vArg1); Call(libc_kill)
+#define Raise Getpid; Put(rA, vPID); SendAgain
 #else
 #define Getpid Call(const_sysGetpid)
 #define Write Call(const_sysWrite)
-#define Kill Call(const_sysKill)
 #define Sigaction Call(const_sysSigaction)
 #define Sigprocmask Call(const_sysSigprocmask)
 #ifdef GOOS_freebsd
 #define GetTID Address(vTID, rP); Put(rP, vArg0); Call(const_sysGettid)
+#define Raise GetTID; Pass(vTID, vArg0); Pass(vSig, vArg1); Call(const_sysKillThread)
 #define SendAgain Pass(vPID, vArg0); Pass(vSig, vArg1); Get(vInfo, rP); LoadPtr(const_valueOffset, rP, rP); Put(rP, vArg2); Call(const_sysSigqueue)
 #else
 #define LINUX
 #define GetTID Call(const_sysGettid); Put(rA, vTID)
+#define Raise GetTID; Getpid; Put(rA, vArg0); Pass(vTID, vArg1); Pass(vSig, vArg2); Call(const_sysKillThread)
 // Sent to the caller's own id, it goes to the process and may keep its siginfo.
 #define SendAgain Pass(vTID, vArg0); Pass(vSig, vArg1); Pass(vInfo, vArg2); Call(const_sysSigqueue)
 #endif
