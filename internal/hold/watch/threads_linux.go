@@ -1,6 +1,7 @@
 package watch
 
 import (
+	"cmp"
 	"slices"
 	"time"
 
@@ -18,6 +19,7 @@ type threads struct {
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
 	mainMask signals.Set   // at the last look
+	quickest time.Duration // of the reads of a status, as a gauge of this machine
 }
 
 type thread struct {
@@ -32,9 +34,9 @@ type suspect struct {
 }
 
 const (
-	// CPU time in which a thread gets from the kernel's queue to the handler's mask,
-	// and through the handler.
-	toHandler, throughHandler = 30 * time.Microsecond, 5 * time.Millisecond
+	// How many times its usual CPU time a thread may need to get to the handler's mask,
+	// as when it faults in its signal stack, and to get through the handler.
+	toHandler, throughHandler = 8, 160
 
 	// How long to wait for a thread that may be in a page fault or that procfs does
 	// not show, and for any thread.
@@ -44,16 +46,31 @@ const (
 	perThread = 4 * time.Millisecond
 )
 
-func (t *threads) open() { t.status.Open() }
+func (t *threads) open() {
+	t.status.Open()
+	t.read(kernel.MainThread())
+}
+
+func (t *threads) read(id kernel.ThreadID) (state byte, blocked signals.Set) {
+	start := kernel.Now()
+	if state, blocked = t.status.Read(id); state != 0 {
+		took := kernel.Now() - start
+		t.quickest = min(cmp.Or(t.quickest, time.Millisecond), took)
+	}
+	return state, blocked
+}
+
+// usual returns the CPU time that is ample for delivering a signal, as a rule.
+func (t *threads) usual() time.Duration { return max(30*time.Microsecond, 2*t.quickest) }
 
 // waitForHandlers returns the scope that it has covered.
 func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
 		t.findSuspects(t.list[:1])
 		// Any other thread that got there first is running, and needs only a moment.
-		for start := kernel.Now(); kernel.Now()-start < toHandler; {
+		for start := kernel.Now(); kernel.Now()-start < t.usual(); {
 		}
-		if t.waitForSuspects(); !t.mainMask.Meets(set) {
+		if t.waitForSuspects(t.usual()); !t.mainMask.Meets(set) {
 			return Likely
 		}
 	}
@@ -61,7 +78,7 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 		t.refresh()
 		t.findSuspects(t.list)
 	}
-	t.waitForSuspects()
+	t.waitForSuspects(toHandler * t.usual())
 	t.allAt = kernel.Now()
 	return Every
 }
@@ -102,11 +119,11 @@ func (t *threads) refresh() {
 }
 
 // waitForSuspects keeps the processor while those that it waits for have one too.
-func (t *threads) waitForSuspects() {
+func (t *threads) waitForSuspects(enough time.Duration) {
 	for pause := (kernel.Backoff{}); len(t.suspects) > 0 && pause.Waited() < patience; {
 		stalled := false
 		t.suspects = slices.DeleteFunc(t.suspects, func(s suspect) bool {
-			may, runs := t.mayDeliver(s, pause.Waited())
+			may, runs := t.mayDeliver(s, enough, pause.Waited())
 			stalled = stalled || may && !runs
 			return !may
 		})
@@ -117,12 +134,12 @@ func (t *threads) waitForSuspects() {
 }
 
 // mayDeliver also reports whether the thread is on a processor.
-func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
+func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
 	if !alive {
 		return false, false
 	}
-	state, blocked := t.status.Read(s.id)
+	state, blocked := t.read(s.id)
 	isMain := s.id == kernel.MainThread()
 	if isMain {
 		t.mainMask = blocked
@@ -133,11 +150,11 @@ func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	}
 	switch used := before - s.first; {
 	case blocked == handler.Signature():
-		return used < throughHandler, runs
+		return used < throughHandler*t.usual(), runs
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		return used < toHandler && (runs || isMain), runs
+		return used < enough && (runs || isMain), runs
 	case (state == 'D' || state == 0) && waited < briefly:
 		return true, false
 	}

@@ -16,7 +16,8 @@ func TestStartGivesUpInAFloodThatNeverEnds(t *testing.T) {
 		t.Skip("Start takes a million signals before it gives up")
 	}
 	rt := kt.Realtime(t, 1)
-	kt.Isolate(t, func() {
+	// A million signals take minutes on an emulator.
+	kt.Child{Args: []string{"-test.timeout=30m"}}.Run(t, func() {
 		h := kt.Hold(t, rt)
 		var stops []func()
 		for range 500 {
