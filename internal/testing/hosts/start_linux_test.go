@@ -16,8 +16,7 @@ func TestStartGivesUpInAFloodThatNeverEnds(t *testing.T) {
 		t.Skip("Start takes a million signals before it gives up")
 	}
 	rt := kt.Realtime(t, 1)
-	// A million signals take minutes on an emulator.
-	kt.Child{Args: []string{"-test.timeout=30m"}}.Run(t, func() {
+	kt.Isolate(t, func() {
 		h := kt.Hold(t, rt)
 		var stops []func()
 		for range 500 {

@@ -105,10 +105,10 @@ func serve(t *testing.T, child *os.Process, output io.ReadCloser, replies io.Wri
 	var log strings.Builder
 	// The child's own timeout cannot end it while it is stopped or hung, and a
 	// process that it has started may keep the pipe open after it.
-	watchdog := time.AfterFunc(4*Patience, func() { child.Kill(); output.Close() })
+	watchdog := time.AfterFunc(childTime()+Patience, func() { child.Kill(); output.Close() })
 	defer watchdog.Stop()
 	for lines := bufio.NewScanner(output); lines.Scan(); {
-		watchdog.Reset(4 * Patience)
+		watchdog.Reset(childTime() + Patience)
 		if request, ok := strings.CutPrefix(lines.Text(), requestPrefix); !ok {
 			log.WriteString(lines.Text() + "\n")
 		} else if err := perform(child.Pid, request, replies); err != nil {

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"testing"
+	"time"
 )
 
 const childVar = "SIGMASK_TEST_CHILD"
@@ -31,10 +32,14 @@ func Again(t *testing.T, args ...string) *exec.Cmd {
 		parts[i] = "^" + regexp.QuoteMeta(part) + "$"
 	}
 	cmd := Self(t, append([]string{"-test.run=" + strings.Join(parts, "/"), "-test.v",
-		"-test.timeout=" + (3 * Patience).String(), "-test.short=" + strconv.FormatBool(testing.Short())}, args...)...)
+		"-test.timeout=" + childTime().String(), "-test.short=" + strconv.FormatBool(testing.Short())}, args...)...)
 	cmd.Env = append(cmd.Env, childVar+"="+t.Name())
 	return cmd
 }
 
 // IsChild reports whether this process was started by [Again] for this test.
 func IsChild(t *testing.T) bool { return os.Getenv(childVar) == t.Name() }
+
+// childTime is how long a child may take. At the full counts, one test can keep an
+// emulator busy for a quarter of an hour.
+func childTime() time.Duration { return time.Duration(Count(15, 3)) * Patience }
