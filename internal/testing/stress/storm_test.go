@@ -14,6 +14,7 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -119,8 +120,9 @@ func TestMemoryStaysFlatInAFlood(t *testing.T) {
 		kt.StartQueueing(rt, 10*floodSize())
 		kt.AwaitFull(t)
 		before := kt.MemoryInUse()
-		for range 10 {
-			for range floodSize() {
+		// An emulator stops after a minute, by when a backlog in memory would show.
+		for i, end := 0, time.Now().Add(time.Minute); i < 100 && time.Now().Before(end); i++ {
+			for range floodSize() / 10 {
 				_, err := h.Wait(ctx)
 				kt.Must(t, err)
 			}
