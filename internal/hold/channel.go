@@ -28,7 +28,7 @@ func Channel[T comparable](h *Hold, convert func(siginfo.Info) T) <-chan T {
 		close(c)
 		return c
 	}
-	h.channel = channel{reflect.ValueOf(c), func(info siginfo.Info) reflect.Value { return reflect.ValueOf(convert(info)) }}
+	h.channel = &channel{reflect.ValueOf(c), func(info siginfo.Info) reflect.Value { return reflect.ValueOf(convert(info)) }}
 	s.channels = append(s.channels, h)
 	s.next(h.set)
 	s.reader.start(s.read)

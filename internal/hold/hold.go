@@ -68,7 +68,7 @@ type Hold struct {
 	set     signals.Set
 	active  bool
 	waiters waiters
-	channel channel
+	channel *channel // a pointer, so that a Hold is comparable
 }
 
 type releasedError struct{}
