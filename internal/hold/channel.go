@@ -31,7 +31,6 @@ func Channel[T comparable](h *Hold, convert func(siginfo.Info) T) <-chan T {
 	h.channel = &channel{reflect.ValueOf(c), func(info siginfo.Info) reflect.Value { return reflect.ValueOf(convert(info)) }}
 	s.channels = append(s.channels, h)
 	s.next(h.set)
-	s.reader.start(s.read)
 	s.offerer.start(s.offer)
 	return c
 }

@@ -31,6 +31,7 @@ type state struct {
 	awaited  []*Hold // those with parked waiters
 	channels []*Hold // those with a channel
 
+	sleeper         *waiter // that sleeps on the source while there is no reader
 	reader, offerer goroutine
 	offerNow        chan struct{}
 }
@@ -51,6 +52,7 @@ func (s *state) unlock() {
 	if slices.ContainsFunc(s.channels, s.hasPending) {
 		notify(s.offerNow)
 	}
+	s.findReader()
 	s.mu.Unlock()
 }
 
@@ -92,9 +94,6 @@ func (h *Hold) Begin(set signals.Set) error {
 	}
 	s.holds++
 	h.set, h.active = set, true
-	if needsReader(set) {
-		s.reader.start(s.read)
-	}
 	return nil
 }
 

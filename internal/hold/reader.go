@@ -42,3 +42,37 @@ func (s *state) read() {
 	}
 	s.unlock()
 }
+
+// sleepAlone has w do the reader's work for as long as nobody else needs it. That spares
+// the usual program a goroutine, and each of its signals the waking of a second one.
+func (s *state) sleepAlone(h *Hold, w *waiter) {
+	for !w.finished && s.sleeper == nil && !s.reader.running && !s.othersNeedNews() {
+		s.sleeper = w
+		s.unlock()
+		s.sleep()
+		s.lock()
+		s.sleeper = nil
+		// This thread may have signals of its own, which are not for other waiters.
+		if !w.finished && !s.othersNeedNews() {
+			s.serveWaiters(h.set)
+		}
+	}
+}
+
+// othersNeedNews reports whether anything but one waiter does.
+func (s *state) othersNeedNews() bool {
+	return len(s.channels) > 0 || needsReader(s.held) ||
+		len(s.awaited) > 1 || len(s.awaited) == 1 && s.awaited[0].waiters.first.next != nil
+}
+
+// findReader sees to it that somebody sleeps on the source for all who need it. A lone
+// sleeper has to leave first, and its unlock then starts the reader.
+func (s *state) findReader() {
+	switch {
+	case s.reader.running:
+	case s.sleeper == nil && (len(s.awaited) > 0 || s.othersNeedNews()):
+		s.reader.start(s.read)
+	case s.sleeper != nil && s.othersNeedNews():
+		s.wake()
+	}
+}

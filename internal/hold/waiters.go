@@ -28,9 +28,6 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 		s.awaited = append(s.awaited, h)
 	}
 	w := h.waiters.add()
-	s.reader.start(s.read)
-	s.unlock()
-
 	if ctx.Done() != nil {
 		defer context.AfterFunc(ctx, func() {
 			// A signal that was handed over meanwhile is returned, not dropped.
@@ -41,6 +38,8 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 			}
 		})()
 	}
+	s.sleepAlone(h, w)
+	s.unlock()
 	w.done.Wait()
 	return w.info, w.err
 }
@@ -53,6 +52,9 @@ func (s *state) finish(h *Hold, w *waiter, info siginfo.Info, err error) {
 	}
 	w.info, w.err, w.finished = info, err, true
 	w.done.Open()
+	if w == s.sleeper {
+		s.wake()
+	}
 }
 
 // serveWaiters gives parked waiters what is in the queue, and what the source has of

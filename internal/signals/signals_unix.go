@@ -23,7 +23,9 @@ func Stopping() Set {
 }
 
 // JobControl returns SIGCONT and the stop signals that can be caught.
-func JobControl() Set { return Of(unix.SIGCONT, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU) }
+func JobControl() Set { return jobControl }
+
+var jobControl = Of(unix.SIGCONT, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
 
 // Discards returns the pending signals that the kernel discards when sig is sent.
 func Discards(sig syscall.Signal) Set {
