@@ -45,8 +45,8 @@ func (s *state) closeChannel(h *Hold) {
 // serveChannels gives a signal to each receiver that is waiting already.
 func (s *state) serveChannels() {
 	for _, h := range s.channels {
-		if info, ok := s.next(h.set); ok && h.channel.c.TrySend(h.channel.convert(info)) {
-			s.remove(info.Signal, h.set)
+		if sig := s.next(h.set); sig != 0 && h.channel.c.TrySend(h.channel.convert(s.pending.oldest(sig))) {
+			s.remove(sig, h.set)
 		}
 	}
 }
@@ -75,9 +75,9 @@ func (s *state) offerOnce() (again bool) {
 	var holds []*Hold
 	var cases []reflect.SelectCase
 	for _, h := range s.channels {
-		if info, ok := s.pending.peek(h.set); ok {
+		if sig := s.pending.next(h.set); sig != 0 {
 			holds = append(holds, h)
-			cases = append(cases, reflect.SelectCase{Dir: reflect.SelectSend, Chan: h.channel.c, Send: h.channel.convert(info)})
+			cases = append(cases, reflect.SelectCase{Dir: reflect.SelectSend, Chan: h.channel.c, Send: h.channel.convert(s.pending.oldest(sig))})
 		}
 	}
 	if len(holds) == 0 || s.contenders.Load() > 0 {
@@ -85,8 +85,7 @@ func (s *state) offerOnce() (again bool) {
 	}
 	i, _, _ := reflect.Select(append(cases, reflect.SelectCase{Dir: reflect.SelectRecv, Chan: reflect.ValueOf(s.knock)}))
 	if i < len(holds) {
-		info, _ := s.pending.peek(holds[i].set)
-		s.remove(info.Signal, holds[i].set)
+		s.remove(s.pending.next(holds[i].set), holds[i].set)
 	}
 	return true
 }

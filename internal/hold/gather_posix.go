@@ -10,21 +10,20 @@ import (
 	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// next returns the signal of set that a taker would get, and leaves it in the queue.
-func (s *state) next(set signals.Set) (siginfo.Info, bool) {
+// next returns the signal of set that a taker would get, or 0, and leaves it in the queue.
+func (s *state) next(set signals.Set) syscall.Signal {
 	s.readRing()
 	// Before a standard signal is taken, an instance in the kernel must merge with it.
-	info, ok := s.pending.peek(set)
-	if !signals.Realtime().Has(info.Signal) {
+	sig := s.pending.next(set)
+	if !signals.Realtime().Has(sig) {
 		s.refill(set)
-		info, ok = s.pending.peek(set)
+		sig = s.pending.next(set)
 	}
-	for checked := (signals.Set{}); ok; info, ok = s.pending.peek(set) {
-		rivals := s.rivals(info.Signal, set).Minus(checked)
+	for checked := (signals.Set{}); sig != 0; sig = s.pending.next(set) {
+		rivals := s.rivals(sig, set).Minus(checked)
 		if checked = checked.Union(rivals); rivals.Empty() {
 			break
 		}
@@ -38,11 +37,11 @@ func (s *state) next(set signals.Set) (siginfo.Info, bool) {
 			s.refill(rivals)
 		}
 	}
-	if ok && !signals.Realtime().Has(info.Signal) && kernel.ActionMu.TryLock() {
-		handler.Taken(info.Signal)
+	if sig != 0 && !signals.Realtime().Has(sig) && kernel.ActionMu.TryLock() {
+		handler.Taken(sig)
 		kernel.ActionMu.Unlock()
 	}
-	return info, ok
+	return sig
 }
 
 // rivals returns the signals that would go before sig, or discard it, had they come.

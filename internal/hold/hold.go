@@ -172,11 +172,13 @@ func (h *Hold) PutBack(info siginfo.Info) {
 
 // take removes the next signal of set from the queue.
 func (s *state) take(set signals.Set) (siginfo.Info, bool) {
-	info, ok := s.next(set)
-	if ok {
-		s.remove(info.Signal, set)
+	sig := s.next(set)
+	if sig == 0 {
+		return siginfo.Bare(0), false
 	}
-	return info, ok
+	info := s.pending.oldest(sig)
+	s.remove(sig, set)
+	return info, true
 }
 
 // remove refills an emptied line for the sake of channels. What waits in the kernel

@@ -61,27 +61,28 @@ func (q *queue) addFirst(info siginfo.Info) {
 	}
 }
 
-// peek returns the oldest instance of the signal of set whose turn it is.
-func (q *queue) peek(set signals.Set) (siginfo.Info, bool) {
-	var next *line
+// next returns the signal of set whose turn it is, or 0.
+func (q *queue) next(set signals.Set) (next syscall.Signal) {
 	set, turn := set.Intersect(q.signals), q.realtimeTurn
 	for sig := range set.Intersect(signals.Realtime()).All() {
-		if l := &q.lines[sig]; next == nil || next.passed < maxPassed && l.passed >= maxPassed {
-			next = l
+		if next == 0 || q.lines[next].passed < maxPassed && q.lines[sig].passed >= maxPassed {
+			next = sig
 		}
 	}
 	for sig := range set.Minus(signals.Realtime()).All() {
-		if l := &q.lines[sig]; next == nil || l.turn < turn {
-			next, turn = l, l.turn
+		if next == 0 || q.lines[sig].turn < turn {
+			next, turn = sig, q.lines[sig].turn
 		}
 	}
-	if next == nil {
-		return siginfo.Bare(0), false
-	}
-	return next.items[next.first], true
+	return next
 }
 
-// remove takes out the instance of sig that peek returned for set.
+// oldest returns the first instance of a pending signal.
+func (q *queue) oldest(sig syscall.Signal) siginfo.Info {
+	return q.lines[sig].items[q.lines[sig].first]
+}
+
+// remove takes out the oldest instance of sig, which next returned for set.
 func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 	if signals.Realtime().Has(sig) {
 		q.realtimeTurn = q.newTurn()
@@ -96,9 +97,9 @@ func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 
 // takeAll removes the signals of set, in the order in which a taker would get them.
 func (q *queue) takeAll(set signals.Set) (all []siginfo.Info) {
-	for info, ok := q.peek(set); ok; info, ok = q.peek(set) {
-		q.remove(info.Signal, set)
-		all = append(all, info)
+	for sig := q.next(set); sig != 0; sig = q.next(set) {
+		all = append(all, q.oldest(sig))
+		q.remove(sig, set)
 	}
 	return all
 }

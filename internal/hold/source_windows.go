@@ -5,7 +5,6 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/hold/console"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -34,9 +33,9 @@ func (s *state) end(set signals.Set) (err error) {
 	return err
 }
 
-func (s *state) next(set signals.Set) (siginfo.Info, bool) {
+func (s *state) next(set signals.Set) syscall.Signal {
 	s.poll()
-	return s.pending.peek(set)
+	return s.pending.next(set)
 }
 
 // gather cannot wait for an event that is on its way: nothing tells of one before its
