@@ -18,7 +18,7 @@ type threads struct {
 	suspects []suspect
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
-	mainMask signals.Set   // at the last look
+	refused  signals.Set   // by the thread that was last looked at: Linux gives those to another
 	quickest time.Duration // of the reads of a status, as a gauge of this machine
 }
 
@@ -65,37 +65,47 @@ func (t *threads) usual() time.Duration { return max(30*time.Microsecond, 2*t.qu
 
 // waitForHandlers returns the scope that it has covered.
 func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
-	if scope == Likely && kernel.Now()-t.allAt < perThread*time.Duration(len(t.list)) {
-		t.findSuspects(t.list[:1])
-		// Any other thread that got there first is running, and needs only a moment.
-		for start := kernel.Now(); kernel.Now()-start < t.usual(); {
-		}
-		if t.waitForSuspects(t.usual()); !t.mainMask.Meets(set) {
-			return Likely
-		}
+	recent := kernel.Now()-t.allAt < perThread*time.Duration(len(t.list))
+	if scope == Likely && recent && !t.waitForMain().Meets(set) {
+		return Likely
 	}
-	if ended := t.findSuspects(t.list); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
+	if ended := t.findSuspects(); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
 		t.refresh()
-		t.findSuspects(t.list)
+		t.findSuspects()
 	}
 	t.waitForSuspects(toHandler * t.usual())
 	t.allAt = kernel.Now()
 	return Every
 }
 
+// waitForMain returns the signals that have gone to other threads, if they were sent.
+//
+// It waits for a main thread that has been woken and has yet to run, too. Until that one
+// has seen to its last signal, Linux passes it over.
+func (t *threads) waitForMain() (refused signals.Set) {
+	t.suspects, t.refused = t.suspects[:0], signals.Set{}
+	if main := &t.list[0]; main.id == kernel.Self() {
+		t.refused, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
+	} else {
+		now, _ := kernel.CPUTime(main.id)
+		t.suspects = append(t.suspects, suspect{main, now})
+	}
+	// Any other thread that got there first is running, and needs only a moment.
+	for start := kernel.Now(); kernel.Now()-start < t.usual(); {
+	}
+	t.waitForSuspects(t.usual())
+	return t.refused
+}
+
 // findSuspects finds the other threads whose CPU clock has moved.
-func (t *threads) findSuspects(among []thread) (ended bool) {
+func (t *threads) findSuspects() (ended bool) {
 	self := kernel.Self()
 	t.suspects = t.suspects[:0]
-	for i := range among {
-		th := &among[i]
-		if th.id == self {
-			if self == kernel.MainThread() {
-				t.mainMask, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
-			}
-		} else if now, alive := kernel.CPUTime(th.id); !alive {
+	for i := range t.list {
+		th := &t.list[i]
+		if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
-		} else if now != th.idleAt {
+		} else if now != th.idleAt && th.id != self {
 			t.suspects = append(t.suspects, suspect{th, now})
 		}
 	}
@@ -136,13 +146,11 @@ func (t *threads) waitForSuspects(enough time.Duration) {
 // mayDeliver also reports whether the thread is on a processor.
 func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
-	if !alive {
-		return false, false
-	}
 	state, blocked := t.read(s.id)
 	isMain := s.id == kernel.MainThread()
-	if isMain {
-		t.mainMask = blocked
+	if t.refused = blocked; !alive || state == 'X' {
+		t.refused = signals.All()
+		return false, false
 	}
 	if state == 'R' {
 		after, _ := kernel.CPUTime(s.id)

@@ -10,7 +10,8 @@ import (
 )
 
 // OnMainThread has a goroutine pin the main thread, run f, and stay there.
-func OnMainThread(t *testing.T, f func(*sigmask.Thread)) {
+func OnMainThread(t *testing.T, f func(*sigmask.Thread)) ParkedThread {
+	main := make(ParkedThread)
 	// Its timers also fetch the main thread out of the poller, if it is there.
 	Eventually(t, "a goroutine gets the main thread", func() bool {
 		if Threads() > 500 {
@@ -19,12 +20,15 @@ func OnMainThread(t *testing.T, f func(*sigmask.Thread)) {
 		found := make(chan bool)
 		go func() {
 			thread := Pin(t)
-			if unix.Gettid() == os.Getpid() {
-				f(thread)
+			if unix.Gettid() != os.Getpid() {
+				found <- false
+				select {}
 			}
-			found <- unix.Gettid() == os.Getpid()
-			select {}
+			f(thread)
+			found <- true
+			main.serve()
 		}()
 		return <-found
 	})
+	return main
 }

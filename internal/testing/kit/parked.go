@@ -11,11 +11,15 @@ func NewThread() ParkedThread {
 	thread := make(ParkedThread)
 	go func() {
 		runtime.LockOSThread()
-		for f := range thread {
-			f()
-		}
+		thread.serve()
 	}()
 	return thread
+}
+
+func (thread ParkedThread) serve() {
+	for f := range thread {
+		f()
+	}
 }
 
 // Run runs f on the thread, and waits for it.

@@ -1,0 +1,78 @@
+package watch_test
+
+import (
+	"runtime"
+	"syscall"
+	"testing"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/hold/watch"
+	"github.com/go-sigmask/sigmask/internal/signals"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+)
+
+// How far a look goes shows through the API only as a rare miss, or as time.
+
+func TestMain(m *testing.M) { kt.Main(m, nil) }
+
+var usr1 = signals.One(syscall.SIGUSR1)
+
+func open(t *testing.T) *watch.Watcher {
+	if kt.Emulator != "" {
+		kt.SkipInChild("under qemu-user procfs shows the emulator's threads and masks")
+	}
+	w, _, err := watch.Open()
+	kt.Must(t, err)
+	kt.Must(t, w.Begin(usr1))
+	return w
+}
+
+// sendAnother sends a signal that is not watched.
+func sendAnother(t *testing.T) { kt.RaiseHere(t, signals.Preempt) }
+
+func TestNoLookIsNeededUntilASignalIsSent(t *testing.T) {
+	kt.Isolate(t, func() {
+		w := open(t)
+		kt.Eventually(t, "nothing is unsure", func() bool {
+			kt.Must(t, w.Begin(usr1))
+			return w.Unsure(usr1, watch.Every).Empty()
+		})
+		sendAnother(t)
+		kt.Equal(t, "unsure after a send", w.Unsure(usr1, watch.Every), usr1)
+	})
+}
+
+func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testing.T) {
+	set := sigmask.Of(syscall.SIGUSR1).Native()
+	for name, c := range map[string]struct {
+		onMain func()
+		all    bool
+	}{
+		"it sleeps":            {func() {}, false},
+		"it blocks the signal": {func() { unix.PthreadSigmask(unix.SIG_BLOCK, &set, nil) }, true},
+		"it has ended":         {func() { unix.Syscall(unix.SYS_EXIT, 0, 0, 0) }, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			kt.Isolate(t, func() {
+				w := open(t)
+				kt.OnMainThread(t, func(*sigmask.Thread) {}) <- c.onMain
+				runtime.LockOSThread()
+				for range 100 { // so that a look at all threads counts as recent for long
+					kt.NewThread().Run(func() {})
+				}
+				look := func(scope watch.Scope) (all bool) {
+					sendAnother(t)
+					w.Unsure(usr1, scope)
+					w.WaitForHandlers(usr1, scope, func() {})
+					return w.Unsure(usr1, watch.Every).Empty()
+				}
+				// Any signal of the runtime's makes it look as if threads had been left out.
+				kt.Eventually(t, "three looks in a row go as far as they should", func() bool {
+					return look(watch.Every) && look(watch.Likely) == c.all && look(watch.Likely) == c.all
+				})
+			})
+		})
+	}
+}
