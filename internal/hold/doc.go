@@ -7,7 +7,7 @@
 //	end(set)     stop, and hand on what is pending
 //	next(set)    the signal that a taker would get now
 //	gather(set)  bring in each signal whose kill has returned
-//	poll, sleep, wake, needsReader   for the reader goroutine
+//	poll, sleep, wake, needsReader   for waiting until there is news
 //
 // Invariants:
 //
@@ -16,6 +16,8 @@
 //     have discarded it.
 //   - When the lock is free, no waiter is parked while its set has a signal in the
 //     queue, and a channel whose set has one is about to be offered it.
+//   - While anyone needs news, one sleeps on the source for it: a lone waiter itself, and
+//     otherwise the reader.
 //   - The two goroutines start when they are first needed, outside any
 //     testing/synctest bubble, and the last Release waits for them to end.
 //   - Locks are taken in this order: [kernel.ActionMu], the exact-mask lock, the

@@ -43,19 +43,11 @@ func (s *state) read() {
 	s.unlock()
 }
 
-// sleepAlone has w do the reader's work for as long as nobody else needs it. That spares
-// the usual program a goroutine, and each of its signals the waking of a second one.
-func (s *state) sleepAlone(h *Hold, w *waiter) {
-	for !w.finished && s.sleeper == nil && !s.reader.running && !s.othersNeedNews() {
-		s.sleeper = w
-		s.unlock()
-		s.sleep()
-		s.lock()
-		s.sleeper = nil
-		// This thread may have signals of its own, which are not for other waiters.
-		if !w.finished && !s.othersNeedNews() {
-			s.serveWaiters(h.set)
-		}
+// findReader starts the reader if it is needed. While there is a lone sleeper it is not:
+// any news wakes that one, whose unlock comes here again.
+func (s *state) findReader() {
+	if !s.reader.running && s.sleeper == nil && (len(s.awaited) > 0 || s.othersNeedNews()) {
+		s.reader.start(s.read)
 	}
 }
 
@@ -65,14 +57,20 @@ func (s *state) othersNeedNews() bool {
 		len(s.awaited) > 1 || len(s.awaited) == 1 && s.awaited[0].waiters.first.next != nil
 }
 
-// findReader sees to it that somebody sleeps on the source for all who need it. A lone
-// sleeper has to leave first, and its unlock then starts the reader.
-func (s *state) findReader() {
-	switch {
-	case s.reader.running:
-	case s.sleeper == nil && (len(s.awaited) > 0 || s.othersNeedNews()):
-		s.reader.start(s.read)
-	case s.sleeper != nil && s.othersNeedNews():
-		s.wake()
+// sleepAlone has w sleep on the source itself for as long as nobody else needs news. That
+// spares the usual program a goroutine, and each of its signals the waking of a second
+// one. It takes nothing for others, since its thread may have signals of its own.
+func (s *state) sleepAlone(h *Hold, w *waiter) {
+	for !w.finished && s.sleeper == nil && !s.reader.running && !s.othersNeedNews() {
+		s.sleeper = w
+		s.unlock()
+		s.sleep()
+		s.lock()
+		if s.sleeper = nil; w.finished {
+			return
+		}
+		if info, ok := s.take(h.set); ok {
+			s.finish(h, w, info, nil)
+		}
 	}
 }

@@ -8,13 +8,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Now reads the monotonic clock.
-func Now() time.Duration {
-	var now unix.Timespec
-	unix.ClockGettime(unix.CLOCK_MONOTONIC, &now)
-	return time.Duration(now.Nano())
-}
-
 // A Backoff paces a wait for another thread, which has a few instructions to go but
 // may not be running. The zero value has not waited.
 type Backoff struct{ start, waited time.Duration }

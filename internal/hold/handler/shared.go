@@ -86,14 +86,13 @@ const (
 	pointerSize   = unsafe.Sizeof(uintptr(0))
 	wordsSize     = unsafe.Sizeof(kernel.Sigset{})
 	actionHandler = unsafe.Offsetof(kernel.Action{}.Handler)
-	actionRoom    = kernel.MaxActionSize
 )
 
 var (
 	_ [1 << entryShift]byte  = [unsafe.Sizeof(entry{})]byte{}
 	_ [1 << signalShift]byte = [unsafe.Sizeof(perSignal{})]byte{}
 	_ [1 << slotShift]byte   = [unsafe.Sizeof(slot{})]byte{}
-	_ [actionRoom - actionHandler]byte
+	_ [kernel.MaxActionSize - actionHandler]byte
 )
 
 // words is a sigset_t, cut into the 32-bit words that the handler works with.

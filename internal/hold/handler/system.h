@@ -59,5 +59,5 @@
 #define vArg1 104
 #define vArg2 112
 #define vArg3 120
-#define vAction 128 // of const_actionRoom bytes
+#define vAction 128 // of kernel.MaxActionSize bytes
 #define LOCALS 176

@@ -18,13 +18,13 @@ type threads struct {
 	suspects []suspect
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
-	refused  signals.Set   // by the thread that was last looked at: Linux gives those to another
 	quickest time.Duration // of the reads of a status, as a gauge of this machine
 }
 
 type thread struct {
-	id     kernel.ThreadID
-	idleAt time.Duration // its CPU clock when it was last known to deliver nothing
+	id      kernel.ThreadID
+	idleAt  time.Duration // its CPU clock when it was last known to deliver nothing
+	refuses signals.Set   // at the last look; Linux gives those to another thread
 }
 
 // A suspect is a thread that may be delivering a signal.
@@ -83,9 +83,9 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 // It waits for a main thread that has been woken and has yet to run, too. Until that one
 // has seen to its last signal, Linux passes it over.
 func (t *threads) waitForMain() (refused signals.Set) {
-	t.suspects, t.refused = t.suspects[:0], signals.Set{}
-	if main := &t.list[0]; main.id == kernel.Self() {
-		t.refused, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
+	main := &t.list[0]
+	if t.suspects = t.suspects[:0]; main.id == kernel.Self() {
+		main.refuses, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
 	} else {
 		now, _ := kernel.CPUTime(main.id)
 		t.suspects = append(t.suspects, suspect{main, now})
@@ -94,7 +94,7 @@ func (t *threads) waitForMain() (refused signals.Set) {
 	for start := kernel.Now(); kernel.Now()-start < t.usual(); {
 	}
 	t.waitForSuspects(t.usual())
-	return t.refused
+	return main.refuses
 }
 
 // findSuspects finds the other threads whose CPU clock has moved.
@@ -124,7 +124,7 @@ func (t *threads) refresh() {
 	}
 	t.list = t.list[:0]
 	for _, id := range ids {
-		t.list = append(t.list, thread{id, idleAt[id]})
+		t.list = append(t.list, thread{id: id, idleAt: idleAt[id]})
 	}
 }
 
@@ -147,9 +147,8 @@ func (t *threads) waitForSuspects(enough time.Duration) {
 func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
 	state, blocked := t.read(s.id)
-	isMain := s.id == kernel.MainThread()
-	if t.refused = blocked; !alive || state == 'X' {
-		t.refused = signals.All()
+	if s.refuses = blocked; !alive || state == 'X' {
+		s.refuses = signals.All()
 		return false, false
 	}
 	if state == 'R' {
@@ -162,7 +161,7 @@ func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		return used < enough && (runs || isMain), runs
+		return used < enough && (runs || s.id == kernel.MainThread()), runs
 	case (state == 'D' || state == 0) && waited < briefly:
 		return true, false
 	}

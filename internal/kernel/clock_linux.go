@@ -7,6 +7,13 @@ import (
 	"golang.org/x/sys/unix"
 )
 
+// Now reads the monotonic clock. See [pause] for why the call is raw.
+func Now() time.Duration {
+	var now unix.Timespec
+	unix.RawSyscall(unix.SYS_CLOCK_GETTIME, unix.CLOCK_MONOTONIC, uintptr(unsafe.Pointer(&now)), 0)
+	return time.Duration(now.Nano())
+}
+
 // pause gives up the processor without telling the runtime, which in a busy process
 // would not give this thread its turn back for milliseconds.
 func pause(d time.Duration) {

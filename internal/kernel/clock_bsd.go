@@ -1,0 +1,19 @@
+//go:build freebsd || openbsd || darwin
+
+package kernel
+
+import (
+	"time"
+
+	"golang.org/x/sys/unix"
+)
+
+// Now reads the monotonic clock.
+func Now() time.Duration {
+	var now unix.Timespec
+	unix.ClockGettime(unix.CLOCK_MONOTONIC, &now)
+	return time.Duration(now.Nano())
+}
+
+// pause spins, since the shortest sleep can last a whole tick.
+func pause(time.Duration) {}
