@@ -10,7 +10,7 @@ import (
 )
 
 // Wait takes one signal.
-func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
+func (h *Hold) Wait(ctx context.Context) (info siginfo.Info, _ error) {
 	if err := ctx.Err(); err != nil {
 		return siginfo.Bare(0), err
 	}
@@ -20,7 +20,9 @@ func (h *Hold) Wait(ctx context.Context) (siginfo.Info, error) {
 		s.unlock()
 		return siginfo.Bare(0), releasedError{}
 	}
-	if info, ok := s.take(h.set); ok {
+	if sig := s.next(h.set); sig != 0 { // as take does, with fewer copies for a flood
+		info = s.pending.oldest(sig)
+		s.remove(sig, h.set)
 		s.unlock()
 		return info, nil
 	}

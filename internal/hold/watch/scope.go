@@ -8,6 +8,7 @@ const (
 	Every Scope = iota
 
 	// Likely is the same, unless all have been looked at a short while ago. Then it is
-	// the main thread alone, which Linux prefers, unless that blocks one of the signals.
+	// the main thread alone, which Linux prefers, unless that blocks one of the signals
+	// or has ended.
 	Likely
 )

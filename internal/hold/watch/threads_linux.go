@@ -162,7 +162,7 @@ func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
 		return used < enough && (runs || s.id == kernel.MainThread()), runs
-	case (state == 'D' || state == 0) && waited < briefly:
+	case (state == 'D' || state == 0) && before != s.idleAt && waited < briefly:
 		return true, false
 	}
 	s.idleAt = before
