@@ -73,7 +73,7 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 		t.refresh()
 		t.findSuspects()
 	}
-	t.waitForSuspects(toHandler * t.usual())
+	t.waitForSuspects()
 	t.allAt = kernel.Now()
 	return Every
 }
@@ -93,7 +93,7 @@ func (t *threads) waitForMain() (refused signals.Set) {
 	// Any other thread that got there first is running, and needs only a moment.
 	for start := kernel.Now(); kernel.Now()-start < t.usual(); {
 	}
-	t.waitForSuspects(t.usual())
+	t.waitForSuspects()
 	return main.refuses
 }
 
@@ -129,11 +129,11 @@ func (t *threads) refresh() {
 }
 
 // waitForSuspects keeps the processor while those that it waits for have one too.
-func (t *threads) waitForSuspects(enough time.Duration) {
+func (t *threads) waitForSuspects() {
 	for pause := (kernel.Backoff{}); len(t.suspects) > 0 && pause.Waited() < patience; {
 		stalled := false
 		t.suspects = slices.DeleteFunc(t.suspects, func(s suspect) bool {
-			may, runs := t.mayDeliver(s, enough, pause.Waited())
+			may, runs := t.mayDeliver(s, pause.Waited())
 			stalled = stalled || may && !runs
 			return !may
 		})
@@ -144,7 +144,7 @@ func (t *threads) waitForSuspects(enough time.Duration) {
 }
 
 // mayDeliver also reports whether the thread is on a processor.
-func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs bool) {
+func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
 	state, blocked := t.read(s.id)
 	if s.refuses = blocked; !alive || state == 'X' {
@@ -161,7 +161,7 @@ func (t *threads) mayDeliver(s suspect, enough, waited time.Duration) (may, runs
 	case state == 'R':
 		// Few kernels preempt a thread in those first microseconds. So one that
 		// waits for a processor is waited for only if it is the likely taker.
-		return used < enough && (runs || s.id == kernel.MainThread()), runs
+		return used < toHandler*t.usual() && (runs || s.id == kernel.MainThread()), runs
 	case (state == 'D' || state == 0) && before != s.idleAt && waited < briefly:
 		return true, false
 	}

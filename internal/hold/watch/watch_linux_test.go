@@ -2,13 +2,16 @@ package watch_test
 
 import (
 	"runtime"
+	"sync/atomic"
 	"syscall"
 	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
@@ -31,6 +34,21 @@ func open(t *testing.T) *watch.Watcher {
 
 // sendAnother sends a signal that is not watched.
 func sendAnother(t *testing.T) { kt.RaiseHere(t, signals.Preempt) }
+
+// startLooker returns a function that sends a signal, looks from a thread that is not
+// the main one, and reports whether it took in all threads.
+func startLooker(t *testing.T, w *watch.Watcher) func(watch.Scope) (all bool) {
+	runtime.LockOSThread()
+	for range 100 { // so that a look at all threads counts as recent for long
+		kt.NewThread().Run(func() {})
+	}
+	return func(scope watch.Scope) bool {
+		sendAnother(t)
+		w.Unsure(usr1, scope)
+		w.WaitForHandlers(usr1, scope, func() {})
+		return w.Unsure(usr1, watch.Every).Empty()
+	}
+}
 
 func TestNoLookIsNeededUntilASignalIsSent(t *testing.T) {
 	kt.Isolate(t, func() {
@@ -58,16 +76,7 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 			kt.Isolate(t, func() {
 				w := open(t)
 				kt.OnMainThread(t, func(*sigmask.Thread) {}) <- c.onMain
-				runtime.LockOSThread()
-				for range 100 { // so that a look at all threads counts as recent for long
-					kt.NewThread().Run(func() {})
-				}
-				look := func(scope watch.Scope) (all bool) {
-					sendAnother(t)
-					w.Unsure(usr1, scope)
-					w.WaitForHandlers(usr1, scope, func() {})
-					return w.Unsure(usr1, watch.Every).Empty()
-				}
+				look := startLooker(t, w)
 				// Any signal of the runtime's makes it look as if threads had been left out.
 				kt.Eventually(t, "three looks in a row go as far as they should", func() bool {
 					return look(watch.Every) && look(watch.Likely) == c.all && look(watch.Likely) == c.all
@@ -75,4 +84,31 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 			})
 		})
 	}
+}
+
+// A main thread that has dequeued a signal, and is slow to get to the handler, looks
+// like one that spins.
+func TestALikelyLookGivesARunningMainThreadItsFullTime(t *testing.T) {
+	kt.Isolate(t, func() {
+		w := open(t)
+		runtime.GOMAXPROCS(2) // one to spin on, one to look from
+		var done atomic.Bool
+		defer done.Store(true)
+		kt.OnMainThread(t, func(*sigmask.Thread) {}) <- func() {
+			for !done.Load() {
+			}
+		}
+		look := startLooker(t, w)
+		// The runtime puts it to sleep now and then, which ends a look.
+		kt.Eventually(t, "it has 240 µs in each of five looks in a row", func() bool {
+			for range 5 {
+				before, _ := kernel.CPUTime(kernel.MainThread())
+				look(watch.Likely)
+				if after, _ := kernel.CPUTime(kernel.MainThread()); after-before < 240*time.Microsecond {
+					return false
+				}
+			}
+			return true
+		})
+	})
 }
