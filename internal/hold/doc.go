@@ -3,10 +3,10 @@
 //
 // Signals come from a source, which each system has in its source_*.go:
 //
-//	begin(set)   start catching
-//	end(set)     stop, and hand on what is pending
-//	next(set)    the signal that a taker would get now
-//	gather(set)  bring in each signal whose kill has returned
+//	begin    start catching
+//	end      stop, and hand on what is pending
+//	next     the signal that a taker would get now
+//	gather   bring in each signal whose kill has returned
 //	poll, sleep, wake, needsReader   for waiting until there is news
 //
 // Invariants:

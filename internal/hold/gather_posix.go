@@ -52,17 +52,13 @@ func (s *state) rivals(sig syscall.Signal, set signals.Set) signals.Set {
 	return signals.Discards(sig)
 }
 
-// gather leaves in the kernel, and returns, the signals that the program blocks on
-// this thread: they may be meant for it alone.
-func (s *state) gather(set signals.Set) (left signals.Set) {
+// gather leaves in the kernel, and returns, the signals of mayLeave that the program blocks
+// on this thread: they may be meant for it alone.
+func (s *state) gather(set, mayLeave signals.Set) (left signals.Set) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	blocked, _ := masks.Own()
-	if blocked.Meets(set) {
-		left, _ = kernel.Sigpending()
-	}
-	s.bringIn(withJobControl(set), blocked, watch.Every)
-	return left.Intersect(blocked)
+	return s.bringIn(withJobControl(set), blocked.Intersect(mayLeave), watch.Every)
 }
 
 func withJobControl(set signals.Set) signals.Set {
@@ -73,8 +69,8 @@ func withJobControl(set signals.Set) signals.Set {
 }
 
 // bringIn looks for the signals of set in the order that package watch gives. It takes
-// none of leave from the kernel.
-func (s *state) bringIn(set, leave signals.Set, scope watch.Scope) {
+// none of leave from the kernel, and returns those that are there.
+func (s *state) bringIn(set, leave signals.Set, scope watch.Scope) (left signals.Set) {
 	set = set.Intersect(s.held.Union(s.counted))
 	unsure := s.watcher.Unsure(set, scope)
 	collect := func() {
@@ -82,8 +78,13 @@ func (s *state) bringIn(set, leave signals.Set, scope watch.Scope) {
 		s.refill(set.Minus(leave).Intersect(s.held))
 	}
 	collect()
+	if leave.Meets(set) {
+		left, _ = kernel.Sigpending()
+		left = left.Intersect(leave)
+	}
 	// One more of a pending signal changes nothing, but for what it discards.
-	s.waitForHandlers(unsure.Minus(s.pending.signals.Minus(signals.JobControl())), scope, collect)
+	s.waitForHandlers(unsure.Minus(left).Minus(s.pending.signals.Minus(signals.JobControl())), scope, collect)
+	return left
 }
 
 func (s *state) waitForHandlers(unsure signals.Set, scope watch.Scope, collect func()) {
@@ -173,7 +174,13 @@ func (s *state) readRing() {
 }
 
 // discard does what the kernel does when SIGCONT follows a stop signal, or the reverse.
+// One that is still in the kernel's queue came last, except on macOS, which discards
+// only on one thread.
 func (s *state) discard() {
+	var inKernel signals.Set
+	if s.pending.signals.Meets(signals.JobControl()) && runtime.GOOS != "darwin" {
+		inKernel, _ = kernel.Sigpending()
+	}
 	for sig := range signals.JobControl().All() {
 		at := handler.LastArrival(sig)
 		if at != s.seen[sig] && s.counted.Has(sig) {
@@ -181,7 +188,7 @@ func (s *state) discard() {
 		}
 		s.seen[sig] = at
 		for earlier := range signals.Discards(sig).Intersect(s.pending.signals).All() {
-			if int32(at-handler.LastArrival(earlier)) > 0 {
+			if inKernel.Has(sig) || int32(at-handler.LastArrival(earlier)) > 0 {
 				s.pending.remove(earlier, signals.Set{})
 			}
 		}

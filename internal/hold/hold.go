@@ -143,7 +143,7 @@ func (h *Hold) Pending() signals.Set {
 	if !h.active {
 		return signals.Set{}
 	}
-	left := s.gather(h.set)
+	left := s.gather(h.set, signals.All())
 	s.serveWaiters(signals.Set{})
 	return left.Union(s.pending.signals).Intersect(h.set)
 }
@@ -159,7 +159,7 @@ func (h *Hold) TryWait() (siginfo.Info, bool) {
 	if info, ok := s.take(h.set); ok {
 		return info, true
 	}
-	s.gather(h.set)
+	s.gather(h.set, signals.Set{})
 	return s.take(h.set)
 }
 

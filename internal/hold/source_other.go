@@ -12,11 +12,11 @@ import (
 // source has no signals here.
 type source struct{}
 
-func (s *state) begin(signals.Set) error               { return kernel.Unsupported() }
-func (s *state) end(signals.Set) error                 { return nil }
-func (s *state) next(set signals.Set) syscall.Signal   { return s.pending.next(set) }
-func (s *state) gather(signals.Set) (left signals.Set) { return left }
-func (source) poll()                                   {}
-func (source) sleep()                                  {}
-func (source) wake()                                   {}
-func needsReader(signals.Set) bool                     { return false }
+func (s *state) begin(signals.Set) error                    { return kernel.Unsupported() }
+func (s *state) end(signals.Set) error                      { return nil }
+func (s *state) next(set signals.Set) syscall.Signal        { return s.pending.next(set) }
+func (s *state) gather(_, _ signals.Set) (left signals.Set) { return left }
+func (source) poll()                                        {}
+func (source) sleep()                                       {}
+func (source) wake()                                        {}
+func needsReader(signals.Set) bool                          { return false }

@@ -40,7 +40,7 @@ func (s *state) next(set signals.Set) syscall.Signal {
 
 // gather cannot wait for an event that is on its way: nothing tells of one before its
 // thread calls the handler.
-func (s *state) gather(signals.Set) (left signals.Set) {
+func (s *state) gather(_, _ signals.Set) (left signals.Set) {
 	s.poll()
 	return left
 }

@@ -276,9 +276,13 @@ func TestAHoldAgreesWithARealMask(t *testing.T) {
 		beSubject(t, c, *firstSeed)
 		return
 	}
-	for i := range cmp.Or(*scripts, kt.Count(40, 4)) {
+	for i := range cmp.Or(*scripts, kt.Count(60, 4)) {
 		seed := *firstSeed + uint64(i)
-		want, got := transcript(t, "mask", seed, c.all()), transcript(t, "hold", seed, empty)
+		var inherited sigmask.SigSet
+		if seed%3 == 0 { // then no handler runs, and the hold reads the kernel's queue
+			inherited = c.all()
+		}
+		want, got := transcript(t, "mask", seed, c.all()), transcript(t, "hold", seed, inherited)
 		// Both end with a line that comes only there, so neither is a prefix of the other.
 		for at := range want {
 			if got[at] != want[at] {

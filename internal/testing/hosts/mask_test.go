@@ -118,6 +118,31 @@ func TestAStopSignalDiscardsAPendingSIGCONT(t *testing.T) {
 	}
 }
 
+// No handler sees the later one, which stays in the kernel's queue.
+func TestASignalThatEveryThreadBlocksDiscardsItsOpposite(t *testing.T) {
+	kt.NeedExactPending(t)
+	for name, c := range map[string]struct {
+		first, blocked syscall.Signal
+		held           sigmask.SigSet
+	}{
+		"SIGTSTP":           {cont, tstp, of(tstp, cont)},
+		"SIGCONT":           {tstp, cont, of(tstp, cont)},
+		"SIGCONT, not held": {tstp, cont, of(tstp)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked)}.Run(t, func() {
+				h := kt.HoldSet(t, c.held)
+				kt.KillSelf(t, c.first)
+				kt.Equal(t, "pending", h.Pending(), of(c.first))
+				kt.KillSelf(t, c.blocked)
+				kt.Equal(t, "pending after its opposite", h.Pending(), c.held.Minus(of(c.first)))
+				kt.KillSelf(t, c.first)
+				kt.Equal(t, "pending after the first has come again", h.Pending(), of(c.first))
+			})
+		})
+	}
+}
+
 func TestWatchingForSIGCONTTakesNothingFromOsSignal(t *testing.T) {
 	kt.Isolate(t, func() {
 		c := kt.Notify(cont)
