@@ -47,8 +47,7 @@ func meetElsewhere(t *testing.T, blocked ...os.Signal) {
 	defer close(other)
 	other.Run(func() {
 		kt.Pin(t, blocked...)
-		kt.QueueHere(t, rt)
-		kt.Take(t, h, rt)
+		kt.Meet(t, h, rt)
 	})
 	kt.Must(t, h.Release())
 }

@@ -224,8 +224,7 @@ func releaseBeside(t *testing.T, blocked ...os.Signal) {
 	var pinned *sigmask.Thread
 	other.Run(func() {
 		pinned = kt.Pin(t, blocked...)
-		kt.QueueHere(t, rt)
-		kt.Take(t, h, rt)
+		kt.Meet(t, h, rt)
 	})
 	kt.Must(t, h.Release())
 	other.Run(func() { kt.Must(t, pinned.Unpin()) })

@@ -87,7 +87,7 @@ var uses = map[string]func(*testing.T){
 		threads := []kt.ParkedThread{kt.NewThread(), kt.NewThread(), kt.NewThread()}
 		for _, thread := range threads {
 			defer close(thread)
-			thread.Run(func() { meet(t, h, rt) })
+			thread.Run(func() { kt.Meet(t, h, rt) })
 		}
 		kt.Must(t, h.Release())
 		for _, thread := range threads {

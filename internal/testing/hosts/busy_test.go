@@ -107,7 +107,7 @@ func TestReleaseWaitsForAllThreadsAtOnce(t *testing.T) {
 		threads := make([]kt.ParkedThread, kt.Count(200, 50))
 		for i := range threads {
 			threads[i] = kt.NewThread()
-			threads[i].Run(func() { meet(t, h, rt) })
+			threads[i].Run(func() { kt.Meet(t, h, rt) })
 		}
 		var quit atomic.Bool
 		for range 8 {
@@ -145,7 +145,7 @@ func TestAThreadThatBlocksSIGPROFIsUnblockedLater(t *testing.T) {
 				h, other := kt.Hold(t, rt), kt.NewThread()
 				other.Run(func() {
 					pinned = kt.Pin(t, prof)
-					meet(t, h, rt)
+					kt.Meet(t, h, rt)
 					kt.Equal(t, "blocked during the hold", blocks(t, rt), true)
 				})
 				kt.Must(t, h.Release())

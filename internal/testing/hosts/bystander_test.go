@@ -33,7 +33,7 @@ func TestAHoldInterruptsNoOtherThreadsSleep(t *testing.T) {
 			kt.KillSelf(t, usr1)
 			kt.Take(t, h, usr1)
 		},
-		"with a realtime signal for another thread": func(t *testing.T, h *sigmask.Held) { meet(t, h, kt.Realtime(t, 1)) },
+		"with a realtime signal for another thread": func(t *testing.T, h *sigmask.Held) { kt.Meet(t, h, kt.Realtime(t, 1)) },
 	} {
 		t.Run(name, func(t *testing.T) {
 			if strings.Contains(name, "realtime") {
@@ -132,7 +132,7 @@ func TestAProfileKeepsItsSamples(t *testing.T) {
 			kt.Take(t, h, usr1)
 		},
 		"with a realtime signal": func(t *testing.T, h *sigmask.Held, other kt.ParkedThread) {
-			other.Run(func() { meet(t, h, kt.Realtime(t, 1)) })
+			other.Run(func() { kt.Meet(t, h, kt.Realtime(t, 1)) })
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -203,7 +203,7 @@ func TestNoGoroutineStaysAfterTheLastRelease(t *testing.T) {
 			kt.KillSelf(t, term)
 			kt.Take(t, h, term)
 			if hasRealtime {
-				kt.NewThread().Run(func() { meet(t, h, kt.Realtime(t, 1)) })
+				kt.NewThread().Run(func() { kt.Meet(t, h, kt.Realtime(t, 1)) })
 			}
 			kt.Must(t, h.Release())
 			kt.Eventually(t, "the library has no goroutine", func() bool { return len(libraryGoroutines()) == 0 })

@@ -69,14 +69,6 @@ func TestMain(m *testing.M) {
 	})
 }
 
-// meet has the calling thread, which is locked, get a held realtime signal. The hold
-// then blocks that signal on the thread.
-func meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
-	t.Helper()
-	kt.QueueHere(t, rt)
-	take(t, h, rt)
-}
-
 // cpuTime returns how long this process has run. Other processes do not add to it.
 func cpuTime(t *testing.T) time.Duration {
 	var usage syscall.Rusage

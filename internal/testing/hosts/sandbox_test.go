@@ -176,7 +176,7 @@ func TestRealtimeSignalsAreUnblockedInASandbox(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	inEachSandbox(t, 0, func(t *testing.T, _ sandbox) {
 		h, other := kt.Hold(t, rt), kt.NewThread()
-		other.Run(func() { meet(t, h, rt) })
+		other.Run(func() { kt.Meet(t, h, rt) })
 		kt.Must(t, h.Release())
 		kt.Eventually(t, "the thread is unblocked", func() (unblocked bool) {
 			other.Run(func() { unblocked = !blocks(t, rt) })
@@ -192,7 +192,7 @@ func TestAThreadThatBlocksSIGPROFAndMetASignalStallsNothingInASandbox(t *testing
 			h := kt.Hold(t, rt)
 			kt.NewThread().Run(func() {
 				kt.Pin(t, prof)
-				meet(t, h, rt)
+				kt.Meet(t, h, rt)
 			})
 			return timeRelease(t, h)
 		})

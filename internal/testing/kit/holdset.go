@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // HoldSet is [Hold] for a set.
@@ -24,4 +26,19 @@ func QueueSelf(t testing.TB, sig syscall.Signal, n int) {
 	for value := range n {
 		Must(t, sigmask.Queue(os.Getpid(), sig, value))
 	}
+}
+
+// Meet has the calling thread, which is locked, get the held realtime signal rt, and
+// takes it. The hold then blocks rt on the thread. It works in a sandbox and in a bubble.
+func Meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
+	t.Helper()
+	Eventually(t, "the hold blocks the signal on this thread", func() bool {
+		QueueHere(t, rt)
+		info, err := h.Wait(t.Context())
+		Must(t, err)
+		Equal(t, "signal", info.Signal, rt)
+		mask, err := kernel.Sigprocmask(kernel.Block, signals.Set{})
+		Must(t, err)
+		return mask.Has(rt)
+	})
 }

@@ -22,12 +22,16 @@ func (thread ParkedThread) serve() {
 	}
 }
 
-// Run runs f on the thread, and waits for it.
+// Run runs f on the thread, and waits for it. If f ends its goroutine, as a failed
+// check does, the caller's ends too: nothing would answer its next Run.
 func (thread ParkedThread) Run(f func()) {
-	done := make(chan struct{})
+	returned := make(chan bool, 1)
 	thread <- func() {
-		defer close(done)
+		defer close(returned)
 		f()
+		returned <- true
 	}
-	<-done
+	if !<-returned {
+		runtime.Goexit()
+	}
 }

@@ -17,23 +17,13 @@ import (
 // A hold blocks a realtime signal on each thread that meets it. These tests are
 // of what that must not disturb.
 
-// meet has the calling thread, which is locked, meet the held signal rt.
-func meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
-	t.Helper()
-	kt.Eventually(t, "the hold blocks the signal on this thread", func() bool {
-		kt.QueueHere(t, rt)
-		kt.Take(t, h, rt)
-		return kt.OwnMask(t).Has(rt)
-	})
-}
-
 func TestEveryRealtimeSignalIsBlockedAndLifted(t *testing.T) {
 	kt.Realtime(t, 0)
 	kt.IsolateHold(t, func() {
 		thread := kt.Pin(t, usr1)
 		for n := kt.RTMin; n <= kt.RTMax && kt.Usable(kt.Numbered(n)).Len() > 0; n++ {
 			h := kt.Hold(t, syscall.Signal(n))
-			meet(t, h, syscall.Signal(n))
+			kt.Meet(t, h, syscall.Signal(n))
 			kt.Equal(t, "the kernel's mask", kt.OwnMask(t), kt.Numbered(n).Union(of(usr1)))
 			var err error
 			kt.Elsewhere(func() { err = h.Release() })
@@ -58,7 +48,7 @@ func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				runtime.LockOSThread()
 				h := kt.Hold(t, rt)
-				meet(t, h, rt)
+				kt.Meet(t, h, rt)
 				thread := kt.Pin(t)
 				kt.Must(t, sigmask.Do(inside, func() (err error) {
 					mask, _ := thread.Mask()
@@ -81,7 +71,7 @@ func TestReleaseReachesAThreadThatWaits(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
 		thread, h := kt.Pin(t, usr1, syscall.SIGPROF), kt.Hold(t, rt)
-		meet(t, h, rt)
+		kt.Meet(t, h, rt)
 		kt.OnceAsleep(t, func() {
 			h.Release()
 			kt.NoThreadBlocks(t, of(rt))
@@ -99,7 +89,7 @@ func TestWaitDoesNotMistakeReleaseForASIGPROF(t *testing.T) {
 	kt.NeedView(t)
 	kt.IsolateHold(t, func() {
 		thread, h := kt.Pin(t, syscall.SIGPROF), kt.Hold(t, rt)
-		meet(t, h, rt)
+		kt.Meet(t, h, rt)
 		kt.Elsewhere(func() { h.Release() }) // gives up on this thread
 		_, err := thread.Wait(kt.Within(t, kt.Briefly), of(syscall.SIGPROF))
 		kt.Fails(t, err, context.DeadlineExceeded)
@@ -112,7 +102,7 @@ func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sig
 	ready := make(chan struct{})
 	go func() {
 		thread, id = kt.Pin(t), kt.ThreadID()
-		meet(t, h, rt)
+		kt.Meet(t, h, rt)
 		close(ready)
 		select {}
 	}()
