@@ -36,8 +36,9 @@ func (s *state) inKernel(set signals.Set, exec func() error) (err error) {
 	if _, err = masks.Sigprocmask(kernel.Block, set); err != nil {
 		return err
 	}
+	listed := true
 	if masks.CanBlock {
-		if sent, err = s.resendInOrder(set); err != nil {
+		if sent, listed, err = s.resendInOrder(set); err != nil {
 			return err
 		}
 		// A thread that is born from now on, or unblocks set, passes on what it gets.
@@ -49,6 +50,9 @@ func (s *state) inKernel(set signals.Set, exec func() error) (err error) {
 	if err = resend(late); err != nil {
 		return err
 	}
+	if !listed {
+		s.letThreadsTake(set, sent)
+	}
 	return exec()
 }
 
@@ -59,12 +63,13 @@ func setModes(set signals.Set, mode func(syscall.Signal) handler.Mode) {
 }
 
 // resendInOrder blocks set on every thread, and moves the queue to the kernel's. It
-// starts over, for a while, if a thread takes a signal or a sender gets in between.
-func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) {
+// starts over, for a while, if a thread takes a signal or a sender gets in between. It
+// reports whether it could list the threads.
+func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, listed bool, err error) {
 	const patience = 500 * time.Millisecond
 	blockable, done := set.Union(s.held.Intersect(masks.Blockable())), map[kernel.ThreadID]bool{kernel.Self(): true}
 	if _, err := s.threads.BlockEverywhere(blockable, done); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 	setModes(set, func(syscall.Signal) handler.Mode { return handler.Block })
 	s.bringIn(set, set, watch.Every)
@@ -75,28 +80,42 @@ func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, err error) 
 		before, counts := s.watcher.Queued(set)
 		ahead, _ := kernel.Sigpending()
 		if err := resend(sent); err != nil {
-			return sent, err
+			return sent, false, err
 		}
 		after, _ := s.watcher.Queued(set)
 		overtaken := ahead.Meets(ordered) || counts && !ordered.Empty() && after-before > len(sent)
 
 		listed, err := s.threads.BlockEverywhere(blockable, done)
-		if !listed {
-			s.letThreadsTake(set)
+		if !listed && !ordered.Empty() {
+			s.letThreadsTake(set, sent)
 		}
 		s.readRing()
 		if err != nil || !overtaken && !s.pending.signals.Meets(set) || kernel.Now()-start > patience {
-			return sent, err
+			return sent, listed, err
 		}
 	}
 }
 
-// letThreadsTake gives a thread that does not block set yet the time to take one of
-// its signals, and so to block it.
-func (s *state) letThreadsTake(set signals.Set) {
-	const enough = 20 * time.Millisecond
-	for pause := (kernel.Backoff{}); pause.Waited() < enough && !s.pending.signals.Meets(set); s.readRing() {
-		pause.Wait()
+// letThreadsTake has each thread that does not block set yet take one of sent, and so
+// block it. It returns when the kernel's queue has kept them for a while, or one is
+// back in the hold's.
+func (s *state) letThreadsTake(set signals.Set, sent []siginfo.Info) {
+	const enough, patience = 20 * time.Millisecond, 5 * time.Second
+	var queued signals.Set
+	for _, info := range sent {
+		queued = queued.With(info.Signal)
+	}
+	start := kernel.Now()
+	quiet, changes := start, handler.MaskChanges()
+	for pause := (kernel.Backoff{}); !queued.Empty(); pause.Wait() {
+		now := kernel.Now()
+		inKernel, _ := kernel.Sigpending()
+		if n := handler.MaskChanges(); n != changes || !queued.Minus(inKernel).Empty() {
+			quiet, changes = now, n
+		}
+		if s.readRing(); s.pending.signals.Meets(set) || now-quiet > enough || now-start > patience {
+			return
+		}
 	}
 }
 

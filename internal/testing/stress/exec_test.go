@@ -117,6 +117,23 @@ func TestValuesCrossUpgradesOnceAndInOrder(t *testing.T) {
 	}
 }
 
+// Where Exec cannot list the threads, the signal goes from one to the next until all
+// block it. It would end with one that had it just then.
+func TestASignalStaysPendingAcrossExecBesideManyThreads(t *testing.T) {
+	kt.NeedExactPending(t)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, usr2)
+		if kt.Generation() == 0 {
+			for range kt.Count(1000, 50) {
+				kt.NewThread().Run(func() {})
+			}
+			kt.KillSelf(t, usr2)
+			kt.Upgrade(t, sigmask.ExecAttr{Blocked: of(usr2)})
+		}
+		kt.Equal(t, "pending in the new program", h.Pending(), of(usr2))
+	})
+}
+
 func TestOrderIsStrictAfterExecWhileThreadsAreBorn(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
