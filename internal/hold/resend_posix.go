@@ -5,6 +5,7 @@ package hold
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"syscall"
 	"time"
@@ -100,7 +101,11 @@ func (s *state) resendInOrder(set signals.Set) (sent []siginfo.Info, listed bool
 // block it. It returns when the kernel's queue has kept them for a while, or one is
 // back in the hold's.
 func (s *state) letThreadsTake(set signals.Set, sent []siginfo.Info) {
-	const enough, patience = 20 * time.Millisecond, 5 * time.Second
+	// A thread that has been woken may have to wait out others' time slices. If threads
+	// keep starting, there is never a rest.
+	const enough = 250 * time.Millisecond
+	threads, _ := runtime.ThreadCreateProfile(nil)
+	patience := 2*time.Second + time.Duration(threads)*20*time.Millisecond
 	var queued signals.Set
 	for _, info := range sent {
 		queued = queued.With(info.Signal)
