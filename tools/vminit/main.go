@@ -78,7 +78,7 @@ func run(argv []string) (int, error) {
 	// Go runtime's handlers, so the program's signal state is pristine.
 	pid, err := syscall.ForkExec(argv[0], argv, &syscall.ProcAttr{
 		Dir:   "/tmp",
-		Env:   []string{"HOME=/tmp", "PATH=/bin"},
+		Env:   []string{"HOME=/tmp", "PATH=/bin", "SIGMASK_TEST_GUEST=1"},
 		Files: []uintptr{null.Fd(), os.Stdout.Fd(), os.Stderr.Fd()},
 		Sys:   &syscall.SysProcAttr{Setsid: true},
 	})

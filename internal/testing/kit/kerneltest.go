@@ -24,6 +24,9 @@ const Briefly = 30 * time.Millisecond
 // Emulator is the qemu-user command that the test binary runs under, if any.
 var Emulator = os.Getenv("SIGMASK_TEST_EMULATOR")
 
+// Guest is true on an emulated Linux, whose processors stall whenever the host is busy.
+var Guest = os.Getenv("SIGMASK_TEST_GUEST") != ""
+
 // Must fails the test on an error.
 func Must(t testing.TB, err error) {
 	t.Helper()
