@@ -277,7 +277,7 @@ func TestAHoldAgreesWithARealMask(t *testing.T) {
 		return
 	}
 	// A guest's kernel charges a thread for the time that its processor stalls. Pending
-	// then gives up on that thread early, in about one script of a hundred.
+	// then gives up on that thread early: on a busy host, in up to one script of twenty.
 	replays := 0
 	if kt.Guest {
 		replays = 3
