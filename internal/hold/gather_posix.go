@@ -125,8 +125,8 @@ func (s *state) drain(set signals.Set, scope watch.Scope) {
 	s.waitForHandlers(unsure, scope, collect)
 }
 
-// maxBacklog bounds what one call moves from the kernel into memory.
-const maxBacklog = 1 << 20
+// maxBacklog bounds what one call moves from the kernel into memory. Tests lower it.
+var maxBacklog = 1 << 20
 
 // dequeue takes one batch from the kernel, and reports whether more may be there.
 func (s *state) dequeue(set signals.Set) (more bool) {
