@@ -39,6 +39,16 @@ func Sigwait(set signals.Set) (siginfo.Info, error) {
 	return siginfo.Decode(raw.Bytes[:]), errnoErr(errno)
 }
 
+// Sigpoll takes a pending signal of set, or returns EAGAIN.
+func Sigpoll(set signals.Set) (siginfo.Info, error) {
+	in := ToSigset(set)
+	var raw siginfo.Raw
+	var zero unix.Timespec
+	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGTIMEDWAIT,
+		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&raw)), uintptr(unsafe.Pointer(&zero)), sigsetSize, 0, 0)
+	return siginfo.Decode(raw.Bytes[:]), errnoErr(errno)
+}
+
 // Sigaction is rt_sigaction. Either action may be nil.
 func Sigaction(sig syscall.Signal, act, old *Action) error {
 	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGACTION, uintptr(sig),

@@ -83,21 +83,9 @@ func (w *Watcher) Sleep() {
 func (w *Watcher) Wake() { unix.Write(w.pipe[1], []byte{1}) }
 
 // Dequeue appends to dst some of the signals of set that wait in the kernel, and
-// reports whether more may be there. It blocks all other signals meanwhile: these
-// kernels look only at the first that the thread could take.
+// reports whether more may be there.
 func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info, more bool) {
-	const batch = 64
-	kernel.WhileBlocked(signals.Full(), func(signals.Set) {
-		for range batch {
-			if info, err := kernel.Sigpoll(set); err == nil {
-				dst = append(dst, info)
-			} else if err != unix.EINTR {
-				return
-			}
-		}
-		more = true
-	})
-	return dst, more
+	return pollEach(dst, set)
 }
 
 func (w *Watcher) countSends() {

@@ -19,7 +19,7 @@ type Watcher struct {
 	wakeFD           int // an eventfd
 	pollFD, readFD   int
 	pollSet, readSet signals.Set
-	batch            [64 * siginfo.SignalfdSize]byte
+	batch            [batchSize * siginfo.SignalfdSize]byte
 
 	news     *os.File // an epoll of wakeFD and pollFD, in the runtime's poller
 	newsConn syscall.RawConn
@@ -111,6 +111,10 @@ func (w *Watcher) Wake() { w.news.SetReadDeadline(time.Unix(1, 0)) }
 // Dequeue appends to dst some of the signals of set that wait in the kernel, and
 // reports whether more may be there.
 func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info, more bool) {
+	if !w.sends.works {
+		// A kernel that only imitates Linux may have a signalfd that leaves out values.
+		return pollEach(dst, set)
+	}
 	if set != w.readSet {
 		if _, err := signalfd(w.readFD, set); err != nil {
 			return dst, false
@@ -121,7 +125,7 @@ func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info
 	if errno != 0 {
 		return dst, false
 	}
-	for b := w.batch[:n]; len(b) > 0; b = b[siginfo.SignalfdSize:] {
+	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
 		dst = append(dst, siginfo.DecodeSignalfd(b))
 	}
 	return dst, int(n) == len(w.batch)
