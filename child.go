@@ -40,7 +40,7 @@ func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))
 	}
-	return opError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable()))
+	return opError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable(), forkChildren))
 }
 
 // forkChildren keeps its name, which users' leak checks rely on.
@@ -50,5 +50,3 @@ func forkChildren(jobs <-chan func()) {
 		job()
 	}
 }
-
-func init() { child.ForkChildren = forkChildren }

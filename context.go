@@ -3,7 +3,7 @@ package sigmask
 import (
 	"context"
 
-	"github.com/go-sigmask/sigmask/internal/thread"
+	"github.com/go-sigmask/sigmask/internal/bubble"
 )
 
 // NotifyContext is [os/signal.NotifyContext] on a hold. It returns a copy of parent
@@ -23,7 +23,7 @@ func NotifyContext(parent context.Context, set SigSet) (ctx context.Context, sto
 		cancel(err)
 		return ctx, func() {}, err
 	}
-	done := thread.NewGate()
+	done := bubble.NewGate()
 	go func() {
 		defer done.Open()
 		if info, err := h.hold.Wait(ctx); err == nil {

@@ -8,8 +8,8 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
 )
@@ -36,14 +36,14 @@ func Do(set SigSet, f func() error) error {
 	scope, returned := thread.Enter(found), false
 	defer func() {
 		if !returned {
-			thread.Restored(restoreMask(scope.Leave(found)))
+			kernel.Restored(restoreMask(scope.Leave(found)))
 		}
 	}()
 	err = f()
 	returned = true
 	// Repeated here because a return through the deferred function is slow
 	// after a system call.
-	if restoreErr := thread.Restored(restoreMask(scope.Leave(found))); restoreErr != nil {
+	if restoreErr := kernel.Restored(restoreMask(scope.Leave(found))); restoreErr != nil {
 		return errors.Join(err, setError("Do", set, restoreErr))
 	}
 	return err
@@ -77,17 +77,6 @@ func restoreMask(mask signals.Set) error {
 	}
 	_, err := masks.Sigprocmask(kernel.SetMask, mask)
 	return err
-}
-
-// The internal packages make the same call.
-func init() {
-	kernel.Sigprocmask = func(how kernel.How, set signals.Set) (signals.Set, error) {
-		in, out := kernel.ToSigset(set), kernel.Sigset{}
-		if errno := sigprocmask(how, &in, &out); errno != 0 {
-			return signals.Set{}, errno
-		}
-		return signals.Join(out[:]), nil
-	}
 }
 
 // maskable leaves out what no mask may have.

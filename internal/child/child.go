@@ -9,7 +9,7 @@
 //     started inside a testing/synctest bubble.
 package child
 
-// ForkChildren is the body of a goroutine that does nothing but start children. It
-// lives as long as the process, because Linux sends Pdeathsig when the forking thread
-// ends. The root package supplies it, as users' leak checks know it by its name.
-var ForkChildren func(jobs <-chan func())
+// A Forker is the body of a goroutine that locks its thread and runs jobs. It lives as
+// long as the process, because Linux sends Pdeathsig when the forking thread ends. The
+// caller of [Start] supplies it, as users' leak checks know the goroutine by its name.
+type Forker func(jobs <-chan func())

@@ -9,6 +9,6 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-func Start(*exec.Cmd, signals.Set, signals.Set) error { return kernel.Unsupported() }
+func Start(*exec.Cmd, signals.Set, signals.Set, Forker) error { return kernel.Unsupported() }
 
 func Exec(_ string, _, _ []string, _, _, _ signals.Set) error { return kernel.Unsupported() }

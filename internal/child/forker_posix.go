@@ -6,7 +6,7 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/go-sigmask/sigmask/internal/thread"
+	"github.com/go-sigmask/sigmask/internal/bubble"
 )
 
 var forker struct {
@@ -16,11 +16,11 @@ var forker struct {
 
 // onForkingThread runs f on a thread to which nobody sends signals, so that its mask
 // can change without loss.
-func onForkingThread(f func()) {
-	done := thread.NewGate()
+func onForkingThread(serve Forker, f func()) {
+	done := bubble.NewGate()
 	job := func() { defer done.Open(); f() }
 	defer done.Wait()
-	if thread.InBubble() {
+	if bubble.Inside() {
 		// A Cmd's channels and goroutines must be the bubble's.
 		go func() {
 			runtime.LockOSThread()
@@ -33,7 +33,7 @@ func onForkingThread(f func()) {
 	defer forker.Unlock()
 	if forker.jobs == nil {
 		forker.jobs = make(chan func())
-		go ForkChildren(forker.jobs)
+		go serve(forker.jobs)
 	}
 	forker.jobs <- job
 }

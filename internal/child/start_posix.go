@@ -10,14 +10,14 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/hold"
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // Start is cmd.Start with blocked as the child's mask, and the default action
 // for the signals of defaults.
-func Start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
+func Start(cmd *exec.Cmd, blocked, defaults signals.Set, serve Forker) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	before, err := kernel.Sigpending()
@@ -31,7 +31,7 @@ func Start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
 		}
 		err = start(cmd, blocked, defaults)
 	} else {
-		onForkingThread(func() { err = start(cmd, blocked, defaults) })
+		onForkingThread(serve, func() { err = start(cmd, blocked, defaults) })
 	}
 	// Putting SIG_IGN back discards what is pending, even where it is blocked.
 	if !before.Meets(defaults) {

@@ -4,9 +4,9 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A channel is a hold's unbuffered channel. A send to it succeeds only when the value
@@ -20,7 +20,7 @@ type channel struct {
 // must be called at most once.
 func Channel[T comparable](h *Hold, convert func(siginfo.Info) T) <-chan T {
 	var c chan T
-	thread.Outside(func() { c = make(chan T) })
+	bubble.Outside(func() { c = make(chan T) })
 	s := &process
 	s.lock()
 	defer s.unlock()

@@ -8,10 +8,10 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // In two cases a handler is not enough, and a hold also asks os/signal for the
@@ -44,7 +44,7 @@ func enrol(set signals.Set) {
 		case e.sig == unix.SIGPIPE && signal.Ignored(e.sig):
 		case e.always || kernel.Handler(e.sig) == kernel.Ignore:
 			e.enrolled, e.wasIgnored = true, e.wasIgnored || signal.Ignored(e.sig)
-			thread.Outside(func() { signal.Notify(e.c, e.sig) })
+			bubble.Outside(func() { signal.Notify(e.c, e.sig) })
 		}
 	}
 }
@@ -65,7 +65,7 @@ func withdraw(set signals.Set) {
 		if !e.enrolled || !set.Has(e.sig) {
 			continue
 		}
-		thread.Outside(func() {
+		bubble.Outside(func() {
 			signal.Stop(e.c)
 			// Notify made signal.Ignored false, and Stop leaves it so.
 			if e.wasIgnored && kernel.Handler(e.sig) == kernel.Ignore {

@@ -6,9 +6,9 @@ import (
 	"errors"
 	"sync"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 

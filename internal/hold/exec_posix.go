@@ -6,12 +6,11 @@ import (
 	"errors"
 	"runtime"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // An Exec replaces the program, and hands over what the holds have.
@@ -49,7 +48,7 @@ func (e Exec) Run() (err error) {
 	if !claimed.Empty() {
 		err = errors.Join(err, s.begin(claimed))
 	}
-	return errors.Join(err, s.end(s.held.Minus(claimed)), thread.Restored(restoreErr))
+	return errors.Join(err, s.end(s.held.Minus(claimed)), kernel.Restored(restoreErr))
 }
 
 // holdForExec leaves held what is to stay pending or to be dropped, and releases the

@@ -3,8 +3,8 @@ package hold
 import (
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 

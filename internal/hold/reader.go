@@ -1,23 +1,23 @@
 package hold
 
 import (
+	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A goroutine runs from when it is first needed until the last Release. The state's
 // lock guards it.
 type goroutine struct {
 	running bool
-	ended   *thread.Gate
+	ended   *bubble.Gate
 }
 
 // start runs loop, which must return once running is false.
 func (g *goroutine) start(loop func()) {
 	if !g.running {
-		ended := thread.NewGate()
+		ended := bubble.NewGate()
 		g.running, g.ended = true, ended
-		thread.Go(func() { defer ended.Open(); loop() })
+		bubble.Go(func() { defer ended.Open(); loop() })
 	}
 }
 

@@ -8,13 +8,13 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // end gives the signals of set back to the program.
@@ -33,7 +33,7 @@ func (s *state) end(set signals.Set) error {
 // endOnAnotherThread is for a locked caller whose own mask is in the way. If the other
 // thread blocks some of set too, the process was started with that blocked.
 func (s *state) endOnAnotherThread(set signals.Set) (err error) {
-	done := thread.NewGate()
+	done := bubble.NewGate()
 	go func() {
 		defer done.Open()
 		runtime.LockOSThread()

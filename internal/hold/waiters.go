@@ -4,9 +4,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // Wait takes one signal.
@@ -85,7 +85,7 @@ type waiter struct {
 	info       siginfo.Info
 	err        error
 	finished   bool
-	done       *thread.Gate
+	done       *bubble.Gate
 	prev, next *waiter
 }
 
@@ -93,7 +93,7 @@ type waiter struct {
 type waiters struct{ first, last *waiter }
 
 func (l *waiters) add() *waiter {
-	w := &waiter{done: thread.NewGate(), prev: l.last}
+	w := &waiter{done: bubble.NewGate(), prev: l.last}
 	if l.last == nil {
 		l.first = w
 	} else {

@@ -20,6 +20,13 @@ type Action struct {
 	mask    Sigset
 }
 
+// Sigprocmask changes this thread's mask.
+func Sigprocmask(how How, set signals.Set) (old signals.Set, err error) {
+	in, out := ToSigset(set), Sigset{}
+	_, _, errno := unix.RawSyscall(unix.SYS_SIGPROCMASK, uintptr(how), uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&out)))
+	return signals.Join(out[:]), errnoErr(errno)
+}
+
 // Sigpending returns what is pending for this thread or for the process.
 func Sigpending() (signals.Set, error) {
 	var out Sigset

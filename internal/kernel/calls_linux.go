@@ -16,6 +16,14 @@ type Sigset [sigsetSize / unsafe.Sizeof(uint(0))]uint
 
 const sigsetSize = signals.Max / 8
 
+// Sigprocmask is rt_sigprocmask.
+func Sigprocmask(how How, set signals.Set) (old signals.Set, err error) {
+	in, out := ToSigset(set), Sigset{}
+	_, _, errno := unix.RawSyscall6(unix.SYS_RT_SIGPROCMASK, uintptr(how+(unix.SIG_BLOCK-Block)),
+		uintptr(unsafe.Pointer(&in)), uintptr(unsafe.Pointer(&out)), sigsetSize, 0, 0)
+	return signals.Join(out[:]), errnoErr(errno)
+}
+
 // Sigpending is rt_sigpending, which reports only what this thread blocks.
 func Sigpending() (signals.Set, error) {
 	var out Sigset

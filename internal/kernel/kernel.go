@@ -4,14 +4,13 @@
 //
 // Every system has:
 //
-//	Sigprocmask(how, set)       change or read this thread's mask
 //	Sigpending()                what is pending for this thread
 //	Self()                      this thread's id
 //	Tkill(id, sig)              signal a thread of this process
 //	Sigqueue(pid, sig, value)   signal a process, with a value
 //	NewMark()                   tell this thread from later ones with its id
 //
-// Those with POSIX signals also have Sigwait, Sigsuspend and Sigaction.
+// Those with POSIX signals also have Sigprocmask, Sigwait, Sigsuspend and Sigaction.
 package kernel
 
 import (
@@ -22,10 +21,6 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
-
-// Sigprocmask changes this thread's mask in the kernel. The call is in the root
-// package's sigmask_<os>.go, and that package fills this in.
-var Sigprocmask func(how How, set signals.Set) (old signals.Set, err error)
 
 // ActionMu keeps one borrower of a signal from saving another's action as the
 // program's.
@@ -55,6 +50,17 @@ func (how How) Apply(mask, set signals.Set) signals.Set {
 		return mask.Minus(set)
 	}
 	return set
+}
+
+// Restored takes the result of putting a mask back, and undoes one LockOSThread.
+// After a failure the thread stays locked, so that the wrong mask ends with the
+// goroutine.
+func Restored(err error) error {
+	if err != nil {
+		return fmt.Errorf("putting the mask back: %w", err)
+	}
+	runtime.UnlockOSThread()
+	return nil
 }
 
 // ThreadID is the system's name for a thread.

@@ -49,6 +49,13 @@ func CallLibc(fn uintptr, how How, set, old *Sigset) (result int32) {
 	return int32(r)
 }
 
+// Sigprocmask changes this thread's mask.
+func Sigprocmask(how How, set signals.Set) (old signals.Set, err error) {
+	in, out := ToSigset(set), Sigset{}
+	errno := syscall.Errno(CallLibc(PthreadSigmask(), how, &in, &out))
+	return signals.Join(out[:]), errnoErr(errno)
+}
+
 // Sigpending returns what is pending for this thread, and on OpenBSD for the
 // process too.
 func Sigpending() (signals.Set, error) {

@@ -12,13 +12,12 @@ package thread
 
 import (
 	"fmt"
-	"runtime"
 	"sync"
 	"sync/atomic"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/hold/masks"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -164,18 +163,7 @@ func (p *Pin) End(setMask func(signals.Set) error) error {
 		delete(threads.byID, t.id)
 		threads.Unlock()
 	}
-	return Restored(setMask(p.found))
-}
-
-// Restored takes the result of putting a mask back, and undoes one LockOSThread.
-// After a failure the thread stays locked, so that the wrong mask ends with the
-// goroutine.
-func Restored(err error) error {
-	if err != nil {
-		return fmt.Errorf("putting the mask back: %w", err)
-	}
-	runtime.UnlockOSThread()
-	return nil
+	return kernel.Restored(setMask(p.found))
 }
 
 // Kill sends sig to the thread, from any goroutine.

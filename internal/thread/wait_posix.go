@@ -10,7 +10,8 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -114,7 +115,7 @@ func interruptPending() bool {
 
 // interruptWhenDone arranges the interrupt. After stop has returned, none is sent.
 func interruptWhenDone(ctx context.Context) (stop func()) {
-	self, sent := kernel.Self(), NewGate()
+	self, sent := kernel.Self(), bubble.NewGate()
 	var awake atomic.Bool
 	cancel := context.AfterFunc(ctx, func() {
 		defer sent.Open()

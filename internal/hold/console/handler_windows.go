@@ -10,9 +10,9 @@ import (
 
 	"golang.org/x/sys/windows"
 
+	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
-	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A Handler is the state of the control handler. A process can open only one.
@@ -101,7 +101,7 @@ func (h *Handler) register() (err error) {
 	if h.registered {
 		return nil
 	}
-	thread.Outside(func() {
+	bubble.Outside(func() {
 		if h.result == nil {
 			h.result = make(chan error, 1)
 			go func(result chan<- error) { result <- setConsoleCtrlHandler() }(h.result)

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/go-sigmask/sigmask/internal/hold/handler"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )

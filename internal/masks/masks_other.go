@@ -21,8 +21,8 @@ func FromTerminal(siginfo.Info) bool           { return false }
 func ReadFirst() bool                          { return false }
 func Directed(kernel.ThreadID, syscall.Signal) {}
 
-func Sigprocmask(how kernel.How, set signals.Set) (signals.Set, error) {
-	return kernel.Sigprocmask(how, set)
+func Sigprocmask(kernel.How, signals.Set) (signals.Set, error) {
+	return signals.Set{}, kernel.Unsupported()
 }
 
 func (Epoch) Redo(_ kernel.How, _, before signals.Set) (signals.Set, error) { return before, nil }

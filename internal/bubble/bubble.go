@@ -1,4 +1,6 @@
-package thread
+// Package bubble gets out of a testing/synctest bubble, so that what the whole process
+// shares does not come to belong to one test.
+package bubble
 
 import (
 	"runtime"
@@ -6,9 +8,9 @@ import (
 	"time"
 )
 
-// InBubble reports whether this goroutine is in a testing/synctest bubble, where the
+// Inside reports whether this goroutine is in a testing/synctest bubble, where the
 // time has no monotonic reading.
-func InBubble() bool {
+func Inside() bool {
 	now := time.Now()
 	return now == now.Round(0)
 }
@@ -16,7 +18,7 @@ func InBubble() bool {
 // Go starts f in a goroutine that belongs to no bubble. A bubble waits for all that
 // it starts, and the channels that it makes are fatal to use from outside.
 func Go(f func()) {
-	if !InBubble() {
+	if !Inside() {
 		go f()
 		return
 	}
@@ -27,7 +29,7 @@ func Go(f func()) {
 
 // Outside calls f outside any bubble.
 func Outside(f func()) {
-	if !InBubble() {
+	if !Inside() {
 		f()
 		return
 	}
