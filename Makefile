@@ -8,6 +8,7 @@ SOAK ?= 1m
 # A count of runs. Given a time, Go 1.26 can fail a run that found nothing with
 # "context deadline exceeded" (go.dev/issue/75804).
 FUZZ ?= 500000x
+API  := ./internal/testing/api
 
 # Many shells export ARCH for other builds. Only the command line sets this one.
 ARCH :=
@@ -96,5 +97,5 @@ soak: ## Run the soak test [SOAK=1m]
 	go test -count=1 -timeout=0 -run '^TestSoak$$' -v $(STRESS) -soak=$(SOAK) $(TESTFLAGS)
 
 fuzz: ## Fuzz Parse [FUZZ=500000x]
-	@$(call require,FuzzParse,.)
-	go test -run '^$$' -fuzz '^FuzzParse$$' -fuzztime=$(FUZZ) . $(TESTFLAGS)
+	@$(call require,FuzzParse,$(API))
+	go test -run '^$$' -fuzz '^FuzzParse$$' -fuzztime=$(FUZZ) $(API) $(TESTFLAGS)

@@ -1,141 +1,192 @@
-//go:build linux || freebsd || openbsd || darwin
+//go:build linux || ((freebsd || openbsd || darwin) && (amd64 || arm64))
 
 package sigmask_test
 
 import (
-	"encoding/binary"
+	"context"
+	"errors"
+	"os"
+	"os/exec"
 	"os/signal"
 	"runtime"
 	"syscall"
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/kernel"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-const (
-	hup, term, usr1, usr2 = syscall.SIGHUP, syscall.SIGTERM, syscall.SIGUSR1, syscall.SIGUSR2
-
-	linux, freebsd = runtime.GOOS == "linux", runtime.GOOS == "freebsd"
-	openbsd, macOS = runtime.GOOS == "openbsd", runtime.GOOS == "darwin"
-)
-
-var (
-	of    = sigmask.Of
-	empty sigmask.SigSet
-)
+// A tour of the API: each call once, against the running kernel. The corner cases
+// are in internal/testing/api.
+//
+// kt.Isolate and kt.Child run a test's body in a process of its own. There, kt.Send
+// has the parent send a signal, and kt.OwnMask asks the kernel, not the library.
 
 func TestMain(m *testing.M) { kt.Main(m, nil) }
 
-// The library's sets and layouts, and each kernel's own choices, against the
-// running kernel.
+var (
+	none = sigmask.SigSet{}
+	hup  = sigmask.Of(syscall.SIGHUP)
+	term = sigmask.Of(syscall.SIGTERM)
+	usr1 = sigmask.Of(syscall.SIGUSR1)
+)
 
-func TestEverySignalHasItsOwnBitInTheKernel(t *testing.T) {
+func TestDoBlocksSignalsAroundAFunction(t *testing.T) {
 	kt.Isolate(t, func() {
-		thread := kt.Pin(t)
-		for sig := range kt.Usable(sigmask.Full()).Minus(kt.Unblockable()).All() {
-			_, err := thread.SetMask(of(sig))
-			kt.Must(t, err)
-			inKernel := kt.OwnMask(t)
-			old, err := thread.SetMask(empty)
-			kt.Must(t, err)
-			kt.Equal(t, "the kernel's mask", inKernel, of(sig))
-			kt.Equal(t, "the old mask", old, of(sig))
-		}
-	})
-}
-
-func TestNativeIsTheSystemsLayout(t *testing.T) {
-	wordBytes := 4
-	if linux {
-		wordBytes = 4 << (^uint(0) >> 63)
-	}
-	bigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-	for n := 1; n <= highest; n++ {
-		native := numbered(n).Native()
-		got, err := binary.Append(nil, binary.NativeEndian, native)
-		kt.Must(t, err)
-		want, at := make([]byte, len(got)), (n-1)/8
-		if bigEndian {
-			at ^= wordBytes - 1
-		}
-		want[at] = 1 << ((n - 1) % 8)
-		kt.Equal(t, "bytes", string(got), string(want))
-		kt.Equal(t, "FromNative", sigmask.FromNative(native), numbered(n))
-	}
-	var ones sigmask.Native
-	raw := make([]byte, binary.Size(ones))
-	for i := range raw {
-		raw[i] = 0xff
-	}
-	_, err := binary.Decode(raw, binary.NativeEndian, &ones)
-	kt.Must(t, err)
-	kt.Equal(t, "signals in a full native set", sigmask.FromNative(ones).Len(), highest)
-}
-
-func TestReadingAnActionStaysWithinIt(t *testing.T) {
-	const untouched = 0xa5a5a5a5
-	memory := struct {
-		action kernel.Action
-		after  [4]uint32
-	}{after: [4]uint32{untouched, untouched, untouched, untouched}}
-	want := memory.after
-	kt.Must(t, kernel.Sigaction(term, nil, &memory.action))
-	kt.Equal(t, "the memory after the action", memory.after, want)
-}
-
-func TestUnblockableAndPrivateSignalsAreLeftOut(t *testing.T) {
-	kt.Isolate(t, func() {
-		set := kt.Unblockable().Union(numbered(private...)).Union(of(usr1))
-		kt.Must(t, sigmask.Do(set, func() error {
-			kt.Equal(t, "the mask in Do", kt.OwnMask(t), of(usr1))
+		runtime.LockOSThread() // so that the last line looks at the same thread
+		kt.Must(t, sigmask.Do(term, func() error {
+			kt.Equal(t, "the mask inside", kt.OwnMask(t), term)
 			return nil
 		}))
-		_, err := kt.Pin(t).SetMask(set)
-		kt.Must(t, err)
-		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), of(usr1))
+		kt.Equal(t, "the mask afterwards", kt.OwnMask(t), none)
 	})
 }
 
-func TestUnblockingDeliversBeforeItReturns(t *testing.T) {
-	kt.Child{DiesOf: term}.Run(t, func() {
-		thread := kt.Pin(t, term)
-		kt.Must(t, thread.Kill(term))
+func TestAPinnedThreadHasAMaskOfItsOwn(t *testing.T) {
+	kt.Isolate(t, func() {
+		thread, err := sigmask.Pin()
+		kt.Must(t, err)
+
+		_, err = thread.SetMask(hup)
+		kt.Must(t, err)
+		_, err = thread.Block(term)
+		kt.Must(t, err)
+		old, err := thread.Unblock(hup)
+		kt.Must(t, err)
+		kt.Equal(t, "the mask before Unblock", old, hup.Union(term))
+
+		kt.Must(t, thread.Sigprocmask(sigmask.Block, &usr1, nil))
+		mask, err := thread.Mask()
+		kt.Must(t, err)
+		kt.Equal(t, "Mask", mask, term.Union(usr1))
+		kt.Equal(t, "the kernel's mask", kt.OwnMask(t), mask)
+		kt.Must(t, thread.Unpin())
+	})
+}
+
+func TestABlockedSignalStaysPendingUntilTheThreadTakesIt(t *testing.T) {
+	kt.Isolate(t, func() {
+		thread := kt.Pin(t, syscall.SIGTERM) // Pin, then Block
+		kt.Must(t, thread.Kill(syscall.SIGTERM))
 		pending, err := thread.Pending()
 		kt.Must(t, err)
-		kt.Equal(t, "Pending", pending, of(term))
-		if kt.HasView {
-			kt.Equal(t, "pending in the kernel", kt.OwnView(t).Threads[kt.ThreadID()].Pending.Has(term), true)
-		}
+		kt.Equal(t, "pending", pending, term)
+
+		info, err := thread.Wait(t.Context(), term)
+		kt.Must(t, err)
+		kt.Equal(t, "taken", info.Signal, syscall.SIGTERM)
+	})
+}
+
+func TestSuspendLetsABlockedSignalReachItsHandler(t *testing.T) {
+	kt.Isolate(t, func() {
+		handled := make(chan os.Signal, 1)
+		signal.Notify(handled, syscall.SIGUSR1)
+		thread := kt.Pin(t, syscall.SIGUSR1)
+		kt.Must(t, thread.Kill(syscall.SIGUSR1))
+
+		kt.Must(t, thread.Suspend(t.Context(), none))
+		kt.Receive(t, "SIGUSR1", handled)
+		kt.Equal(t, "the mask afterwards", kt.OwnMask(t), usr1)
+	})
+}
+
+func TestAHoldPutsASignalOffUntilRelease(t *testing.T) {
+	kt.Child{DiesOf: syscall.SIGTERM}.Run(t, func() {
+		held, err := sigmask.Hold(term)
+		kt.Must(t, err)
+		kt.Send(t, syscall.SIGTERM, 1)
+		kt.Eventually(t, "SIGTERM is pending", func() bool { return held.Pending() == term })
+
 		kt.ReadyToDie()
-		thread.Unblock(of(term))
-		syscall.Exit(1)
+		held.Release()
 	})
 }
 
-func TestBlockedAndIgnoredIsTheKernelsChoice(t *testing.T) {
+func TestAHeldSignalCanBeTakenInThreeWays(t *testing.T) {
 	kt.Isolate(t, func() {
-		signal.Ignore(usr1)
-		thread := kt.Pin(t, usr1)
-		kt.Must(t, thread.Kill(usr1))
-		pending, err := thread.Pending()
+		held, err := sigmask.Hold(term)
 		kt.Must(t, err)
-		kt.Equal(t, "kept", pending.Has(usr1), linux)
+
+		kt.Send(t, syscall.SIGTERM, 1)
+		info, err := held.Wait(t.Context())
+		kt.Must(t, err)
+		kt.CheckSender(t, info, sigmask.OriginKill, os.Getppid())
+
+		kt.Send(t, syscall.SIGTERM, 1)
+		kt.Eventually(t, "TryWait has it", func() bool { _, ok := held.TryWait(); return ok })
+
+		kt.Send(t, syscall.SIGTERM, 1)
+		kt.Equal(t, "from the channel", kt.Receive(t, "SIGTERM", held.C()).Signal, syscall.SIGTERM)
+
+		kt.Must(t, held.Release()) // Nothing is left to die of.
 	})
 }
 
-func TestRepeatsOfAStandardSignal(t *testing.T) {
+func TestASignalIsTheCauseOfAContextsEnd(t *testing.T) {
 	kt.Isolate(t, func() {
-		thread, taken := kt.Pin(t, usr1), 0
-		for range 3 {
-			kt.Must(t, thread.Kill(usr1))
+		ctx, stop, err := sigmask.NotifyContext(t.Context(), term)
+		kt.Must(t, err)
+		defer stop()
+
+		kt.Send(t, syscall.SIGTERM, 1)
+		kt.Receive(t, "the context's end", ctx.Done())
+		cause, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx))
+		kt.Equal(t, "the cause is a signal", ok, true)
+		kt.Equal(t, "signal", cause.Info.Signal, syscall.SIGTERM)
+	})
+}
+
+func TestQueueSendsAValueWithASignal(t *testing.T) {
+	sig := kt.Realtime(t, 1) // sigmask.Realtime, where there are such signals
+	kt.Isolate(t, func() {
+		held, err := sigmask.Hold(sigmask.Of(sig))
+		kt.Must(t, err)
+		kt.Must(t, sigmask.Queue(os.Getpid(), sig, 42))
+		info, err := held.Wait(t.Context())
+		kt.Must(t, err)
+		kt.Equal(t, "value", info.Value, 42)
+	})
+}
+
+func TestStartChoosesAChildsMask(t *testing.T) {
+	kt.Isolate(t, func() {
+		mask, _ := kt.ChildState(t, func(cmd *exec.Cmd) error {
+			return sigmask.Start(cmd, sigmask.Child{Blocked: usr1})
+		})
+		kt.Equal(t, "the child's mask", mask, usr1)
+	})
+}
+
+func TestExecPassesAHeldSignalToTheNewProgram(t *testing.T) {
+	kt.NeedExactPending(t)
+	kt.Isolate(t, func() {
+		held, err := sigmask.Hold(usr1)
+		kt.Must(t, err)
+		if os.Getenv("UPGRADED") == "" {
+			kt.Send(t, syscall.SIGUSR1, 1)
+			// The new program is this test again.
+			t.Fatal(sigmask.Exec(kt.Self(t).Path, os.Args, append(os.Environ(), "UPGRADED=1"), sigmask.ExecAttr{Blocked: usr1}))
 		}
-		for pending := of(usr1); pending.Has(usr1); taken++ {
-			_, err := thread.Wait(kt.Within(t, kt.Patience), of(usr1))
-			kt.Must(t, err)
-			pending, _ = thread.Pending()
-		}
-		kt.Equal(t, "taken", taken, map[bool]int{false: 1, true: 3}[freebsd]) // FreeBSD queues them all
+		kt.Equal(t, "pending in the new program", held.Pending(), usr1)
+	})
+}
+
+func TestInspectShowsWhatAProcessDoesWithSignals(t *testing.T) {
+	kt.NeedView(t)
+	kt.Isolate(t, func() {
+		signal.Ignore(syscall.SIGHUP)
+		state, err := sigmask.Inspect(os.Getpid())
+		kt.Must(t, err)
+		kt.Equal(t, "SIGHUP is ignored", state.Ignored.Has(syscall.SIGHUP), true)
+		kt.Equal(t, "SIGTERM is caught", state.Caught.Has(syscall.SIGTERM), true)
+	})
+}
+
+func TestRaiseDefaultEndsTheProcessWhateverCatchesTheSignal(t *testing.T) {
+	kt.Child{DiesOf: syscall.SIGTERM}.Run(t, func() {
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGTERM)
+		kt.ReadyToDie()
+		sigmask.RaiseDefault(syscall.SIGTERM)
 	})
 }

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -18,56 +17,14 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// What each system's headers say, written out apart from the library's tables.
-var highest, rtMin, rtMax, private = func() (int, int, int, []int) {
-	switch {
-	case runtime.GOOS == "linux" && strings.HasPrefix(runtime.GOARCH, "mips"):
-		return 128, 34, 127, []int{32, 33}
-	case runtime.GOOS == "linux":
-		return 64, 34, 64, []int{32, 33}
-	case runtime.GOOS == "freebsd":
-		return 128, 65, 126, []int{32, 33}
-	case runtime.GOOS == "openbsd":
-		return 32, 0, 0, []int{32}
-	case runtime.GOOS == "windows":
-		return 15, 0, 0, nil
-	}
-	return 31, 0, 0, nil
-}()
-
-func numbered(numbers ...int) (set sigmask.SigSet) {
-	for _, n := range numbers {
-		set = set.Union(sigmask.Of(syscall.Signal(n)))
-	}
-	return set
-}
-
-// model is the slow and obvious set.
-type model map[syscall.Signal]bool
-
-func randomSet(r *rand.Rand) (set sigmask.SigSet, m model) {
-	m = model{}
-	for range r.IntN(2 * highest) {
-		sig := syscall.Signal(1 + r.IntN(highest))
-		if r.IntN(4) == 0 {
-			set.Remove(sig)
-			delete(m, sig)
-		} else {
-			set.Add(sig)
-			m[sig] = true
-		}
-	}
-	return set, m
-}
-
 func TestSetAlgebraMatchesModel(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 2))
 	for range kt.Count(2000, 100) {
-		a, ma := randomSet(r)
-		b, mb := randomSet(r)
+		a, ma := kt.RandomSet(r)
+		b, mb := kt.RandomSet(r)
 		check := func(op string, got sigmask.SigSet, keep func(inA, inB bool) bool) {
 			var want []syscall.Signal
-			for n := range highest + 3 {
+			for n := range kt.Highest + 3 {
 				sig := syscall.Signal(n)
 				if got.Has(sig) != keep(ma[sig], mb[sig]) {
 					t.Fatalf("%s of %v and %v is wrong about signal %d", op, a, b, n)
@@ -98,7 +55,7 @@ func (foreignSignal) Signal()        {}
 
 func TestWhatIsNoSignalIsRefused(t *testing.T) {
 	minusOne := -1
-	for _, sig := range []os.Signal{nil, foreignSignal{}, syscall.Signal(0), syscall.Signal(minusOne), syscall.Signal(highest + 1), syscall.Signal(200)} {
+	for _, sig := range []os.Signal{nil, foreignSignal{}, syscall.Signal(0), syscall.Signal(minusOne), syscall.Signal(kt.Highest + 1), syscall.Signal(200)} {
 		set := sigmask.Of(syscall.SIGINT)
 		kt.Fails(t, set.Add(sig), syscall.EINVAL, "Add", sigmask.Name(sig))
 		kt.Fails(t, set.Remove(sig), syscall.EINVAL, "Remove")
@@ -115,8 +72,8 @@ func TestWhatIsNoSignalIsRefused(t *testing.T) {
 }
 
 func TestFullLeavesOutThePrivateSignals(t *testing.T) {
-	for n := 1; n <= highest; n++ {
-		kt.Equal(t, fmt.Sprint("Full has ", n), sigmask.Full().Has(syscall.Signal(n)), !slices.Contains(private, n))
+	for n := 1; n <= kt.Highest; n++ {
+		kt.Equal(t, fmt.Sprint("Full has ", n), sigmask.Full().Has(syscall.Signal(n)), !slices.Contains(kt.Private, n))
 	}
 }
 
@@ -131,13 +88,13 @@ func TestSafeLeavesOutWhatTheRuntimeNeeds(t *testing.T) {
 }
 
 func TestRealtimeRange(t *testing.T) {
-	for _, n := range []int{-1, 0, 1, rtMax - rtMin, rtMax - rtMin + 1, 1 << 30} {
+	for _, n := range []int{-1, 0, 1, kt.RTMax - kt.RTMin, kt.RTMax - kt.RTMin + 1, 1 << 30} {
 		sig, err := sigmask.Realtime(n)
-		if rtMin == 0 || n < 0 || n > rtMax-rtMin {
+		if kt.RTMin == 0 || n < 0 || n > kt.RTMax-kt.RTMin {
 			kt.Fails(t, err, syscall.EINVAL, "Realtime")
 		} else {
 			kt.Must(t, err)
-			kt.Equal(t, "signal", int(sig), rtMin+n)
+			kt.Equal(t, "signal", int(sig), kt.RTMin+n)
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package kit
 
 import (
+	"math/rand/v2"
 	"runtime"
 	"strings"
 	"syscall"
@@ -31,4 +32,20 @@ func Numbered(numbers ...int) (set sigmask.SigSet) {
 		set = set.Union(sigmask.Of(syscall.Signal(n)))
 	}
 	return set
+}
+
+// RandomSet returns a set made by Add and Remove, and a map that has had the same changes.
+func RandomSet(r *rand.Rand) (set sigmask.SigSet, model map[syscall.Signal]bool) {
+	model = make(map[syscall.Signal]bool)
+	for range r.IntN(2 * Highest) {
+		sig := syscall.Signal(1 + r.IntN(Highest))
+		if r.IntN(4) == 0 {
+			set.Remove(sig)
+			delete(model, sig)
+		} else {
+			set.Add(sig)
+			model[sig] = true
+		}
+	}
+	return set, model
 }

@@ -1,4 +1,4 @@
-package sigmask_test
+package api_test
 
 // The tests with YAML and TOML are in tools/decoders, which may import them.
 

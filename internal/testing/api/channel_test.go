@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package sigmask_test
+package api_test
 
 import (
 	"os"
