@@ -19,7 +19,7 @@ jobs:
       - uses: actions/checkout@v5
         with:
           persist-credentials: false
-          # make api needs the commit of the release.
+          # make api needs the commits of the releases.
           fetch-depth: 0
       - uses: actions/setup-go@v6
         with:
