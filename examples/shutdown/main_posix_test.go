@@ -12,9 +12,10 @@ import (
 	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
 
-func TestMain(m *testing.M) { program.Main(m, kt.Roles{"main": main}) }
+func TestMain(m *testing.M) { program.Main(m, kt.Roles{"main": main, "endless": endlessCleanUp}) }
 
 func TestCleansUpAndEndsBySIGTERM(t *testing.T) {
+	t.Parallel()
 	p := program.Start(t, kt.Self(t, "main"))
 	p.Expect("running")
 	p.Send(syscall.SIGTERM)
@@ -24,6 +25,7 @@ func TestCleansUpAndEndsBySIGTERM(t *testing.T) {
 }
 
 func TestExits143AsPID1(t *testing.T) {
+	t.Parallel()
 	p := program.StartAsPID1(t, kt.Self(t, "main"))
 	p.Expect("running")
 	p.Send(syscall.SIGTERM)
@@ -41,19 +43,16 @@ func TestASecondCtrlCEndsTheCleanUp(t *testing.T) {
 		"as pid 1": {program.StartAsPID1, []string{"exit 2", "exit 130"}},
 	} {
 		t.Run(name, func(t *testing.T) {
-			duringCleanUp(t, func() string {
-				cmd := kt.Self(t, "main")
-				terminal := program.OnTerminal(t, cmd)
-				p := c.start(t, cmd)
-				p.Expect("running")
-				terminal.Type(program.CtrlC)
-				p.Expect("got SIGINT")
-				terminal.Type(program.CtrlC)
-				if end := p.End(); !slices.Contains(c.ends, end) {
-					t.Fatalf("it ended with %s, want one of %q", end, c.ends)
-				}
-				return p.Printed()
-			})
+			cmd := kt.Self(t, "endless")
+			terminal := program.OnTerminal(t, cmd)
+			p := c.start(t, cmd)
+			p.Expect("running")
+			terminal.Type(program.CtrlC)
+			p.Expect("got SIGINT")
+			terminal.Type(program.CtrlC)
+			if end := p.End(); !slices.Contains(c.ends, end) {
+				t.Fatalf("it ended with %s, want one of %q", end, c.ends)
+			}
 		})
 	}
 }

@@ -3,8 +3,12 @@
 package main
 
 import (
+	"bytes"
+	"log"
+	"os"
 	"strings"
 	"testing"
+	"time"
 
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
@@ -15,14 +19,17 @@ func TestTheREADMEBeginsWithThisProgram(t *testing.T) {
 	kt.Equal(t, "the README's program", program.Snippets(t, "../../README.md")[0], "package "+tested)
 }
 
-// duringCleanUp runs try until it reports that its second Ctrl-C came in time. The
-// clean-up lasts a second, and a loaded machine can keep a test waiting for longer.
-func duringCleanUp(t *testing.T, try func() (output string)) {
-	t.Helper()
-	for range 5 {
-		if !strings.Contains(try(), "done") {
-			return
-		}
+// endlessCleanUp is the program with a clean-up that a second Ctrl-C cannot be too late for.
+func endlessCleanUp() {
+	log.SetOutput(neverDone{})
+	main()
+}
+
+type neverDone struct{}
+
+func (neverDone) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte("done")) {
+		time.Sleep(2 * kt.Patience)
 	}
-	t.Fatal("a second Ctrl-C does not end the clean-up")
+	return os.Stderr.Write(line)
 }

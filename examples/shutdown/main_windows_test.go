@@ -15,8 +15,9 @@ import (
 )
 
 func TestMain(m *testing.M) {
-	if len(os.Args) > 1 && os.Args[1] == "main" {
-		main()
+	roles := map[string]func(){"main": main, "endless": endlessCleanUp}
+	if len(os.Args) > 1 && roles[os.Args[1]] != nil {
+		roles[os.Args[1]]()
 		return
 	}
 	m.Run()
@@ -41,8 +42,8 @@ func onOwnConsole(t *testing.T, body func()) {
 }
 
 // interrupt runs the program, and presses Ctrl-C when it prints each of the cues.
-func interrupt(t *testing.T, cues ...string) (output string, code int) {
-	cmd := kt.Self(t, "main")
+func interrupt(t *testing.T, role string, cues ...string) (output string, code int) {
+	cmd := kt.Self(t, role)
 	pipe, err := cmd.StderrPipe()
 	kt.Must(t, err)
 	kt.Must(t, cmd.Start())
@@ -63,7 +64,7 @@ func interrupt(t *testing.T, cues ...string) (output string, code int) {
 
 func TestCleansUpAndExits130(t *testing.T) {
 	onOwnConsole(t, func() {
-		output, code := interrupt(t, "running")
+		output, code := interrupt(t, "main", "running")
 		kt.Equal(t, "it has cleaned up", strings.Contains(output, "done"), true)
 		kt.Equal(t, "exit code", code, 130)
 	})
@@ -71,9 +72,10 @@ func TestCleansUpAndExits130(t *testing.T) {
 
 func TestASecondCtrlCEndsTheCleanUp(t *testing.T) {
 	onOwnConsole(t, func() {
-		duringCleanUp(t, func() string {
-			output, _ := interrupt(t, "running", "got SIGINT")
-			return output
-		})
+		_, code := interrupt(t, "endless", "running", "got SIGINT")
+		// Wine ends the process with 0. The watchdog's kill would give 1.
+		if status := windows.NTStatus(code); status != windows.STATUS_CONTROL_C_EXIT && status != 0 {
+			t.Fatalf("exit code %#x", code)
+		}
 	})
 }

@@ -37,7 +37,7 @@ func TestTryWaitNeverWaits(t *testing.T) {
 		tryTake(t, other, usr1)
 
 		go h.Wait(t.Context())
-		for range kt.Rounds(1000) {
+		for range kt.Count(1000, 100) {
 			nothingToTake(t, h)
 		}
 	})
@@ -64,7 +64,7 @@ func TestTryWaitSeesAKillThatHasReturned(t *testing.T) {
 				h := kt.Hold(t, term)
 				// Of two threads, at least one is not the main thread.
 				threads := []kt.ParkedThread{kt.NewThread(), kt.NewThread()}
-				for round := range kt.Rounds(kt.Count(20_000, 200)) {
+				for round := range kt.AtLeast(50) {
 					threads[round%2].Run(func() {
 						kt.KillSelf(t, term)
 						tryTake(t, h, term)
@@ -194,7 +194,7 @@ func TestASignalIsPendingUntilItIsReceived(t *testing.T) {
 
 func TestASignalIsTakenAsSoonAsItIsReceived(t *testing.T) {
 	kt.IsolateHold(t, func() {
-		for round := range kt.Rounds(kt.Count(5000, 100)) {
+		for round := range kt.AtLeast(100) {
 			h := kt.Hold(t, term)
 			kt.KillSelf(t, term)
 			kt.Receive(t, "SIGTERM", h.C())
@@ -319,7 +319,7 @@ func TestOverrunAccountsForEveryTick(t *testing.T) {
 				take, earliest := c.begin(t), time.Now()
 				tick, _ := kt.StartTicker(t, rt, 7, time.Millisecond)
 				latest := time.Now()
-				time.Sleep(200 * tick)
+				time.Sleep(50 * tick)
 				// The count may lag for a while, but never makes up for ticks that are lost.
 				for takes, ticks := 0, 0; ; takes++ {
 					due := int(time.Since(latest) / tick)

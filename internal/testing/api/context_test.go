@@ -131,7 +131,7 @@ func TestASignalThatRacesWithTheContextsEndIsNotLost(t *testing.T) {
 		t.Run("ended by "+first, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				c := kt.Notify(term)
-				for round := range kt.Rounds(kt.Count(5000, 100)) {
+				for round := range kt.AtLeast(200) {
 					parent, cancel := context.WithCancel(t.Context())
 					ctx, stop := kt.NotifyContext(t, parent, term)
 					kt.RaiseHere(t, term)

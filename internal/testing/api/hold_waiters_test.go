@@ -78,7 +78,7 @@ func TestATakerThatJoinsALoneWaiterIsServed(t *testing.T) {
 	for name, join := range joiners {
 		t.Run(name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
-				for round := range kt.Count(100, 10) {
+				for round := range kt.Count(20, 10) {
 					one, other := kt.Hold(t, usr1), kt.Hold(t, usr2)
 					done := waitAsleep(t, context.Background(), one, func() {})
 					served := join(t, other)

@@ -84,21 +84,17 @@ func TestKillDoesNotStopTheWorldForAWaitingMainThread(t *testing.T) {
 			}
 			return n
 		}
-		kt.OnMainThread(t, func(thread *sigmask.Thread) {
+		var thread *sigmask.Thread
+		kt.OnMainThread(t, func(pinned *sigmask.Thread) { thread = pinned }) <- func() {
 			thread.Block(of(usr1))
-			kt.OnceAsleep(t, func() {
-				for ctx := kt.Within(t, 3*kt.Briefly); ctx.Err() == nil; {
-					thread.Kill(onlyCheck)
-				}
-				thread.Kill(usr1)
-			})
-			before := stops()
 			thread.Wait(context.Background(), of(usr1))
-			// One may come before the wait has begun.
-			if n := stops() - before; n > 1 {
-				t.Errorf("the world was stopped %d times", n)
-			}
-		})
+		}
+		kt.Eventually(t, "the wait has begun", func() bool { return kt.Goroutines("[syscall", "(*Thread).Wait(") == 1 })
+		before := stops()
+		for range kt.AtLeast(100) {
+			kt.Must(t, thread.Kill(onlyCheck))
+		}
+		kt.Equal(t, "stops of the world", stops()-before, 0)
 	})
 }
 

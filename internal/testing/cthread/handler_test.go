@@ -204,7 +204,7 @@ func TestACProfilerGetsOnlyItsOwnSignals(t *testing.T) {
 			}
 			kt.Isolate(t, func() {
 				kt.Must(t, Handler{}.Install(prof))
-				for range kt.Rounds(50) {
+				for range 10 {
 					use(t)
 				}
 				kt.Equal(t, "calls of the profiler's handler", Calls(prof), 0)

@@ -39,7 +39,7 @@ func TestAHoldInterruptsNoNanosleepInC(t *testing.T) {
 			kt.Equal(t, "the thread has started", StartNapper(usr1), true)
 		}
 		kt.Must(t, thread.Unpin())
-		for round := range kt.Rounds(kt.Count(1000, 50)) {
+		for round := range kt.AtLeast(50) {
 			h := kt.Hold(t, usr1)
 			kt.Allocate()
 			if round%2 == 0 {

@@ -282,7 +282,7 @@ func TestPendingHasAKillToSelfInABubble(t *testing.T) {
 	kt.NeedExactPending(t)
 	kt.Child{Setup: keepMainThread}.Run(t, func() {
 		kt.BeBusy()
-		for round := range kt.Rounds(kt.Count(2000, 100)) {
+		for round := range kt.AtLeast(50) {
 			synctest.Test(t, func(t *testing.T) {
 				h := kt.Hold(t, term)
 				kt.KillSelf(t, term)

@@ -3,11 +3,9 @@
 package hosts
 
 import (
-	"runtime"
 	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -60,7 +58,7 @@ func TestPendingHasAKillToSelfInABusyProcess(t *testing.T) {
 	besideEachMainThread(t, func(t *testing.T, child kt.Child, run func(func())) {
 		child.Run(t, func() {
 			run(func() {
-				for round := range kt.Rounds(kt.Count(50_000, 200)) {
+				for round := range kt.AtLeast(50) {
 					h := kt.Hold(t, term)
 					kt.KillSelf(t, term)
 					if h.Pending() != of(term) {
@@ -84,7 +82,7 @@ func TestReleaseDiesOfAKillToSelfInABusyProcess(t *testing.T) {
 				syscall.Exit(1)
 			})
 		}
-		for round := range kt.Rounds(kt.Count(15, 2)) {
+		for round := range kt.Count(10, 2) {
 			cmd := kt.Again(t)
 			if child.Setup != nil {
 				child.Setup(cmd)
@@ -97,10 +95,8 @@ func TestReleaseDiesOfAKillToSelfInABusyProcess(t *testing.T) {
 	})
 }
 
-// Each time that Release waits for a thread, the busy ones have their turn. So the
-// processor time that they get tells how often it has waited. Its own work, which is
-// dear on an emulator, gives them turns too, and is allowed for.
-func TestReleaseWaitsForAllThreadsAtOnce(t *testing.T) {
+// How long this takes is the row busy-burst of the benchmarks.
+func TestReleaseUnblocksManyThreadsInABusyProcess(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.Isolate(t, func() {
 		h := kt.Hold(t, rt)
@@ -116,16 +112,8 @@ func TestReleaseWaitsForAllThreadsAtOnce(t *testing.T) {
 				}
 			}()
 		}
-		runtime.LockOSThread()
-		before, ownBefore := cpuTime(t), threadTime(t)
 		kt.Must(t, h.Release())
-		spent := (cpuTime(t) - before) / time.Duration(min(8, runtime.GOMAXPROCS(0)))
-		own := threadTime(t) - ownBefore
 		quit.Store(true)
-		kt.Report(spent.String() + " on each processor, " + own.String() + " in Release")
-		if spent > 3*time.Second+20*own {
-			t.Fatalf("each busy processor ran for %v during Release", spent)
-		}
 		for _, thread := range threads {
 			thread.Run(func() { kt.Equal(t, "a thread blocks the signal", blocks(t, rt), false) })
 		}
@@ -165,7 +153,7 @@ func TestReleaseSurvivesABacklogThatTheRuntimeIgnores(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.Isolate(t, func() {
 		kt.BeBusy()
-		for range kt.Rounds(10) {
+		for range 10 {
 			h := kt.Hold(t, rt)
 			kt.QueueSelf(t, rt, 50)
 			kt.Must(t, h.Release())

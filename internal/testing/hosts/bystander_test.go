@@ -58,7 +58,7 @@ func TestAHoldInterruptsNoOtherThreadsSleep(t *testing.T) {
 				if hasRealtime {
 					kt.Must(t, set.Add(kt.Realtime(t, 1)))
 				}
-				for range kt.Rounds(kt.Count(500, 50)) {
+				for range kt.AtLeast(50) {
 					h := kt.HoldSet(t, set)
 					during(t, h)
 					h.Pending()
@@ -143,15 +143,16 @@ func TestAProfileKeepsItsSamples(t *testing.T) {
 				kt.BeBusy()
 				other, sent := kt.NewThread(), 0
 				taken, _ := profile(t, func() {
+					var holds atomic.Int32
 					stop := kt.Repeat(func() {
 						h := kt.HoldSet(t, sigmask.Safe())
 						during(t, h, other)
 						kt.Must(t, h.Release())
+						holds.Add(1)
 					})
-					for range kt.Rounds(1 << 30) {
+					for ; (sent < 200 || holds.Load() < 20) && !t.Failed(); sent++ {
 						kt.RaiseHere(t, prof)
 						kt.Allocate()
-						sent++
 					}
 					stop()
 				})

@@ -13,8 +13,6 @@ import (
 	"time"
 	"unsafe"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
@@ -74,12 +72,6 @@ func cpuTime(t *testing.T) time.Duration {
 	var usage syscall.Rusage
 	kt.Must(t, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
 	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-}
-
-func threadTime(t *testing.T) time.Duration {
-	var now unix.Timespec
-	kt.Must(t, unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now))
-	return time.Duration(now.Nano())
 }
 
 // blocks reports whether the kernel has sig in the calling thread's mask. Unlike

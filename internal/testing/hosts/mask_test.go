@@ -42,7 +42,7 @@ func TestKillsBeforeOneWaitAreOneSignal(t *testing.T) {
 			kt.Child{Setup: keepMainThread}.Run(t, func() {
 				load()
 				h := kt.Hold(t, usr1)
-				for round := range kt.Rounds(kt.Count(5000, 200)) {
+				for round := range kt.AtLeast(50) {
 					kt.KillSelf(t, usr1)
 					if round%2 == 0 {
 						// Wait then has one at hand while the next is on its way.

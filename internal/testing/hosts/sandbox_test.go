@@ -63,25 +63,20 @@ func inEachSandbox(t *testing.T, diesOf syscall.Signal, body func(*testing.T, sa
 	}
 }
 
-// neverStalls fails if every one of a few tries is slow. A wait that runs into its time
-// limit does so each time, and a loaded machine does not.
-func neverStalls(t *testing.T, what string, try func() time.Duration) {
+// neverStalls repeats f so often that it would outlast [kt.Patience] if it took stall each
+// time. That tells a wait which runs into its time limit from a machine that is slow.
+func neverStalls(t *testing.T, stall time.Duration, f func()) {
 	t.Helper()
-	var times []time.Duration
-	for range 3 {
-		if times = append(times, try()); times[len(times)-1] < 2*time.Second {
-			return
+	start := time.Now()
+	for round := range kt.Patience / stall {
+		if f(); time.Since(start) >= kt.Patience {
+			t.Fatalf("%d rounds took %v", int(round)+1, time.Since(start))
 		}
 	}
-	t.Fatalf("%s took %v", what, times)
 }
 
-func timeRelease(t *testing.T, h *sigmask.Held) time.Duration {
-	start := time.Now()
-	h.Pending()
-	kt.Must(t, h.Release())
-	return time.Since(start)
-}
+// The longest that Release waits for a thread to take a signal, and to answer an interrupt.
+const lookLimit, interruptLimit = time.Second, 100 * time.Millisecond
 
 func TestAHoldWorksInASandbox(t *testing.T) {
 	inEachSandbox(t, 0, func(t *testing.T, box sandbox) {
@@ -163,11 +158,12 @@ func TestAThreadWorksInASandbox(t *testing.T) {
 func TestAMainThreadThatBlocksSIGPROFStallsNothingInASandbox(t *testing.T) {
 	inEachSandbox(t, 0, func(t *testing.T, _ sandbox) {
 		mainThread.Run(func() { kt.Pin(t, prof) })
-		neverStalls(t, "Release", func() time.Duration {
+		neverStalls(t, lookLimit, func() {
 			h := kt.Hold(t, usr1)
 			kt.KillSelf(t, usr1)
 			kt.Take(t, h, usr1)
-			return timeRelease(t, h)
+			kt.Equal(t, "pending", h.Pending(), empty)
+			kt.Must(t, h.Release())
 		})
 	})
 }
@@ -188,19 +184,17 @@ func TestRealtimeSignalsAreUnblockedInASandbox(t *testing.T) {
 func TestAThreadThatBlocksSIGPROFAndMetASignalStallsNothingInASandbox(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	inEachSandbox(t, 0, func(t *testing.T, _ sandbox) {
-		neverStalls(t, "Release", func() time.Duration {
-			h := kt.Hold(t, rt)
-			kt.NewThread().Run(func() {
-				kt.Pin(t, prof)
-				kt.Meet(t, h, rt)
-			})
-			return timeRelease(t, h)
+		h := kt.Hold(t, rt)
+		kt.NewThread().Run(func() {
+			kt.Pin(t, prof)
+			kt.Meet(t, h, rt)
 		})
-		neverStalls(t, "an unrelated Do and hold", func() time.Duration {
-			start := time.Now()
+		kt.Must(t, h.Release()) // gives up on that thread, which never answers
+		neverStalls(t, interruptLimit, func() {
 			kt.Must(t, sigmask.Do(of(usr1), func() error { return nil }))
 			h := kt.Hold(t, usr1)
-			return time.Since(start) + timeRelease(t, h)
+			kt.Equal(t, "pending", h.Pending(), empty)
+			kt.Must(t, h.Release())
 		})
 	})
 }

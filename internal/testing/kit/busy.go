@@ -39,3 +39,13 @@ func Rounds(n int) iter.Seq[int] {
 		}
 	}
 }
+
+// AtLeast counts to n however long that takes, and goes on until 300 ms have passed.
+// A race needs many tries, and a machine that is fast can afford more of them.
+func AtLeast(n int) iter.Seq[int] {
+	return func(yield func(int) bool) {
+		end := time.Now().Add(300 * time.Millisecond)
+		for i := 0; (i < n || time.Now().Before(end)) && yield(i); i++ {
+		}
+	}
+}

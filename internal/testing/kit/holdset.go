@@ -4,6 +4,7 @@ package kit
 
 import (
 	"os"
+	"runtime"
 	"syscall"
 	"testing"
 
@@ -32,7 +33,7 @@ func QueueSelf(t testing.TB, sig syscall.Signal, n int) {
 // takes it. The hold then blocks rt on the thread. It works in a sandbox and in a bubble.
 func Meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
 	t.Helper()
-	Eventually(t, "the hold blocks the signal on this thread", func() bool {
+	met := func() bool {
 		QueueHere(t, rt)
 		info, err := h.Wait(t.Context())
 		Must(t, err)
@@ -40,5 +41,11 @@ func Meet(t *testing.T, h *sigmask.Held, rt syscall.Signal) {
 		mask, err := kernel.Sigprocmask(kernel.Block, signals.Set{})
 		Must(t, err)
 		return mask.Has(rt)
-	})
+	}
+	const what = "the hold blocks the signal on this thread"
+	if runtime.GOOS == "linux" {
+		Equal(t, what, met(), true)
+	} else {
+		Eventually(t, what, met) // another thread can get what QueueHere sends
+	}
 }

@@ -4,6 +4,8 @@ import (
 	"io"
 	"runtime"
 	"runtime/pprof"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -62,3 +64,15 @@ func MemoryInUse() int {
 
 // Threads returns the number of threads that the runtime has.
 func Threads() int { return pprof.Lookup("threadcreate").Count() }
+
+// Goroutines returns how many goroutines have all of the texts in their stack trace.
+func Goroutines(texts ...string) (n int) {
+	var dump strings.Builder
+	pprof.Lookup("goroutine").WriteTo(&dump, 2)
+	for stack := range strings.SplitSeq(dump.String(), "\n\n") {
+		if !slices.ContainsFunc(texts, func(text string) bool { return !strings.Contains(stack, text) }) {
+			n++
+		}
+	}
+	return n
+}

@@ -56,7 +56,11 @@ func Sleeping(t testing.TB, id int) bool {
 	return regexp.MustCompile(`(?m)^State:\tS`).Match(text)
 }
 
-// LimitQueue makes the kernel's signal queue small, where that can be done.
+// LimitQueue makes the kernel's signal queue small, where that can be done. A user whose
+// limit is small already keeps half of it for the tests that run beside this one.
 func LimitQueue(t testing.TB, n uint64) {
-	Must(t, syscall.Setrlimit(unix.RLIMIT_SIGPENDING, &syscall.Rlimit{Cur: n, Max: n}))
+	var limit syscall.Rlimit
+	Must(t, syscall.Getrlimit(unix.RLIMIT_SIGPENDING, &limit))
+	limit.Cur = min(n, limit.Max/2)
+	Must(t, syscall.Setrlimit(unix.RLIMIT_SIGPENDING, &limit))
 }

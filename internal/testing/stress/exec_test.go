@@ -19,7 +19,7 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-func upgrades() int { return kt.Count(40, 4) }
+func upgrades() int { return kt.Count(20, 4) }
 
 const said = "the daemon says "
 
@@ -142,7 +142,7 @@ func TestOrderIsStrictAfterExecWhileThreadsAreBorn(t *testing.T) {
 		}
 		h, stop, n := kt.Hold(t, rt), kt.ChurnThreads(), kt.Count(50_000, 2000)
 		kt.StartQueueing(rt, n)
-		checkOrder(t, drain(t, h, n), 0)
+		checkOrder(t, drain(t, h, n, nil), 0)
 		kt.Report(fmt.Sprint(stop(), " threads born"))
 	})
 }

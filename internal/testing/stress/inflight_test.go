@@ -123,12 +123,11 @@ func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
 	kt.NeedInlining(t)
 	kt.IsolateHold(t, func() {
 		set := of(hup, term)
-		kt.Eventually(t, "one allocation", func() bool {
-			return testing.AllocsPerRun(10, func() {
-				h, _ := sigmask.Hold(set)
-				h.Pending()
-				h.Release()
-			}) == 1
-		})
+		// The mean is rounded down, which hides the odd look that a preemption causes.
+		kt.Equal(t, "allocations", testing.AllocsPerRun(1000, func() {
+			h, _ := sigmask.Hold(set)
+			h.Pending()
+			h.Release()
+		}), 1)
 	})
 }

@@ -198,6 +198,7 @@ func TestStartDuringARealtimeHold(t *testing.T) {
 			mask, _ := kt.ChildState(t, kt.StartWith(sigmask.Child{Blocked: of(usr1)}))
 			kt.Equal(t, "the child's mask", mask, of(usr1))
 		}
-		checkOrder(t, drain(t, h, sent), 10)
+		values := drain(t, h, sent, nil)
+		checkOrder(t, values, kt.Threads())
 	})
 }

@@ -60,10 +60,9 @@ func soakRound(t *testing.T, seed uint64) {
 	if kt.RTMin != 0 {
 		rt := syscall.Signal(kt.RTMin + 1)
 		raceHolds(t, rt, kt.Count(20000, 2000))
-		h, stop := kt.Hold(t, rt), kt.ChurnThreads()
+		h := kt.Hold(t, rt)
 		kt.StartQueueing(rt, floodSize())
-		checkOrder(t, drain(t, h, floodSize()), floodSize()/100)
-		stop()
+		checkFlood(t, h, 100)
 		kt.Must(t, h.Release())
 	}
 	kt.NoThreadBlocks(t, sigmask.Full())

@@ -14,7 +14,6 @@ import (
 	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -44,13 +43,16 @@ func TestStormOfSIGTERM(t *testing.T) {
 }
 
 // drain takes n signals, checks that they carry each of the values 0 to n-1, and
-// returns those in the order they came.
-func drain(t *testing.T, h *sigmask.Held, n int) []int {
+// returns those in the order they came. It calls each, if not nil, before every Wait.
+func drain(t *testing.T, h *sigmask.Held, n int, each func(taken int)) []int {
 	t.Helper()
 	values, seen := make([]int, n), make([]bool, n)
 	ctx, cancel := context.WithTimeout(context.Background(), 2*kt.Patience)
 	defer cancel()
 	for i := range values {
+		if each != nil {
+			each(i)
+		}
 		info, err := h.Wait(ctx)
 		if err != nil || info.Origin != sigmask.OriginQueue || seen[info.Value] {
 			t.Fatalf("signal %d of %d is %v, or came twice; error %v", i, n, info, err)
@@ -62,8 +64,8 @@ func drain(t *testing.T, h *sigmask.Held, n int) []int {
 	return values
 }
 
-// checkOrder counts as out of place the fewest values that would have to move
-// for all to be in order.
+// checkOrder counts as out of place the fewest values that would have to move for all
+// to be in order. A hold allows one for each thread that meets the signal.
 func checkOrder(t *testing.T, values []int, most int) {
 	t.Helper()
 	var inOrder []int // the least last value of an ascending run of each length
@@ -83,26 +85,39 @@ func checkOrder(t *testing.T, values []int, most int) {
 
 func floodSize() int { return kt.Count(200000, 10000) }
 
+// checkFlood takes a whole flood. Spread over it, so many threads end, and others are born.
+func checkFlood(t *testing.T, h *sigmask.Held, births int) {
+	t.Helper()
+	var ending sync.WaitGroup
+	ended := 0
+	values := drain(t, h, floodSize(), func(taken int) {
+		if ended*floodSize() < taken*births {
+			ended++
+			ending.Go(runtime.LockOSThread)
+		}
+	})
+	ending.Wait()
+	checkOrder(t, values, ended+kt.Threads())
+}
+
 func TestFloodOfRealtimeSignals(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	for _, late := range []bool{false, true} {
 		for _, churn := range []bool{false, true} {
 			t.Run(fmt.Sprintf("late=%t churn=%t", late, churn), func(t *testing.T) {
 				kt.IsolateHold(t, func() {
-					h, most := kt.Hold(t, rt), 10
+					h, births := kt.Hold(t, rt), 0
 					if late {
 						kt.LimitQueue(t, 200)
 					}
-					stop := func() int { return 0 }
 					if churn {
-						stop, most = kt.ChurnThreads(), floodSize()/100
+						births = kt.Count(280, 20) // enough for the library to prune its table of threads
 					}
 					kt.StartQueueing(rt, floodSize())
 					if late {
 						kt.AwaitFull(t)
 					}
-					checkOrder(t, drain(t, h, floodSize()), most)
-					kt.Report(fmt.Sprint(stop(), " threads born"))
+					checkFlood(t, h, births)
 					kt.Must(t, h.Release())
 					kt.NoThreadBlocks(t, of(rt))
 				})
@@ -115,14 +130,14 @@ func TestMemoryStaysFlatInAFlood(t *testing.T) {
 	t.Parallel()
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
-		h, ctx := kt.Hold(t, rt), context.Background()
+		runtime.GOMAXPROCS(2) // the stacks of each new thread would count as growth
+		h, ctx, tenth := kt.Hold(t, rt), context.Background(), kt.Count(20_000, 5000)
 		kt.LimitQueue(t, uint64(kt.Count(1500, 500))) // leaves room for the tests beside it
-		kt.StartQueueing(rt, 10*floodSize())
+		kt.StartQueueing(rt, 10*tenth)
 		kt.AwaitFull(t)
 		before := kt.MemoryInUse()
-		// An emulator stops after a minute, by when a backlog in memory would show.
-		for i, end := 0, time.Now().Add(time.Minute); i < 100 && time.Now().Before(end); i++ {
-			for range floodSize() / 10 {
+		for range 10 {
+			for range tenth {
 				_, err := h.Wait(ctx)
 				kt.Must(t, err)
 			}
@@ -243,7 +258,7 @@ func TestReleaseRacingWithForksLeaksNoMask(t *testing.T) {
 			}()
 		}
 		forkers := []int{<-ids, <-ids, <-ids}
-		for range kt.Count(300, 10) {
+		for range kt.AtLeast(10) {
 			h := kt.Hold(t, rt)
 			for _, id := range forkers {
 				kt.SignalThread(t, id, rt)
