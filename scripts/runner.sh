@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # The rules that every `go test -exec` runner shares: a run that outlasts
 # -test.timeout is killed, and a test binary that ran no test has failed.
-# scripts/test-packages, which judges all packages together, lifts the second
-# rule with SIGMASK_MAY_RUN_NO_TEST.
+# So has one whose tests all skip, which only -v shows. scripts/test-packages,
+# which judges all packages together, lifts that with SIGMASK_MAY_RUN_NO_TEST.
 #
 # A runner is called as RUNNER PROGRAM [ARG...]. Sourcing this file moves
 # PROGRAM to $program and leaves the arguments in "$@".
@@ -36,8 +36,8 @@ conclude() {
 	# go test -json makes the binary put a ^V before its own lines.
 	tr -d '\026\r' <"$tmp/output" >"$tmp/plain"
 	grep -aq 'PASS$' "$tmp/plain" || die "no test ran"
-	if [[ ! ${SIGMASK_MAY_RUN_NO_TEST:-} ]] && grep -aqx 'testing: warning: no tests to run' "$tmp/plain"; then
-		die "no test ran"
+	if [[ ! ${SIGMASK_MAY_RUN_NO_TEST:-} ]] && grep -aqE '^(testing: warning: no tests to run$|=== RUN )' "$tmp/plain"; then
+		passed_a_test "$tmp/plain" || die "no test ran"
 	fi
 	exit 0
 }

@@ -62,10 +62,10 @@ read_console() {
 	done
 }
 
-# boot ROOT runs the jobs one after another, within $limit. The caller defines
-# job_ended, which finds the job's output in $tmp/job.
+# boot ROOT FILTER runs the jobs one after another, within $limit. The caller defines
+# job_ended, which finds the job's output in $tmp/job. FILTER calls read_console.
 boot() {
-	local root=$1 kernel
+	local root=$1 filter=$2 kernel
 	need "qemu-system-$target:qemu-system-$package" cpio:cpio
 	kernel=$("$scripts/fetch-kernel" "$debarch" "$flavour")
 	CGO_ENABLED=0 GOOS=linux GOARCH=$goarch go build -C "$scripts/../tools/vminit" -ldflags='-s -w' -o "$root/init"
@@ -74,7 +74,7 @@ boot() {
 
 	# With panic=-1 and -no-reboot a kernel panic ends QEMU at once. loglevel=1
 	# keeps lesser kernel messages out of the programs' output.
-	supervise read_console "qemu-system-$target" "${machine[@]}" -m 1024 \
+	supervise "$filter" "qemu-system-$target" "${machine[@]}" -m 1024 \
 		-nodefaults -no-user-config -no-reboot -nic none -display none -vga none -serial stdio \
 		-kernel "$kernel" -initrd "$tmp/initrd" \
 		-append "console=$console loglevel=1 panic=-1 oops=panic" </dev/null
