@@ -151,6 +151,6 @@ func TestEveryKernelLayout(t *testing.T) {
 		"openbsd amd64":  func(t *testing.T) { checkLayout[uint32](t, little, to32, "01400080") },
 		"openbsd ppc64":  func(t *testing.T) { checkLayout[uint32](t, big, to32, "80004001") },
 	} {
-		t.Run(name, check)
+		kt.Run(t, name, check)
 	}
 }

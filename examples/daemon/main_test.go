@@ -158,7 +158,7 @@ func TestABadConfigIsNamedAndChangesNothing(t *testing.T) {
 		`{"input": "in"}`: "needs an input and an output",
 		`{`:               "JSON",
 	} {
-		t.Run(cause, func(t *testing.T) {
+		kt.Run(t, cause, func(t *testing.T) {
 			d := program.Start(t, install(t, config))
 			d.Expect(cause)
 			endsCleanly(t, d, "exit 1")

@@ -39,8 +39,8 @@ type starter func(*testing.T, *exec.Cmd) *program.Process
 // bothWays runs test with init as pid 1, and as the ordinary process that is all
 // that some systems can offer.
 func bothWays(t *testing.T, test func(t *testing.T, start starter, pid1 bool)) {
-	t.Run("as pid 1", func(t *testing.T) { test(t, program.StartAsPID1, true) })
-	t.Run("as another pid", func(t *testing.T) { test(t, program.Start, false) })
+	kt.Run(t, "as pid 1", func(t *testing.T) { test(t, program.StartAsPID1, true) })
+	kt.Run(t, "as another pid", func(t *testing.T) { test(t, program.Start, false) })
 }
 
 func TestEndsAsTheChildDid(t *testing.T) {

@@ -42,7 +42,7 @@ func TestASecondCtrlCEndsTheCleanUp(t *testing.T) {
 		// The Go runtime exits with a code when a signal does not end it.
 		"as pid 1": {program.StartAsPID1, []string{"exit 2", "exit 130"}},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			cmd := kt.Self(t, "endless")
 			terminal := program.OnTerminal(t, cmd)
 			p := c.start(t, cmd)

@@ -106,10 +106,10 @@ func (s script) play(t *testing.T, host string) {
 
 func TestInsideACProgram(t *testing.T) {
 	for mode, file := range map[string]string{"c-archive": "library.a", "c-shared": "library.so"} {
-		t.Run(mode, func(t *testing.T) {
+		kt.Run(t, mode, func(t *testing.T) {
 			host := build(t, mode, file)
 			for _, s := range scripts {
-				t.Run(s.name, func(t *testing.T) { s.play(t, host) })
+				kt.Run(t, s.name, func(t *testing.T) { s.play(t, host) })
 			}
 		})
 	}

@@ -25,7 +25,7 @@ func TestMain(m *testing.M) { kt.Main(m, nil) }
 // leavesNothing runs each use in a process of its own, three times over.
 func leavesNothing(t *testing.T, uses map[string]func(*testing.T)) {
 	for name, use := range uses {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			if strings.Contains(name, "realtime") {
 				kt.Realtime(t, 1)
 			}

@@ -58,7 +58,7 @@ func TestTryWaitTakesOneSignalWithItsSender(t *testing.T) {
 func TestTryWaitSeesAKillThatHasReturned(t *testing.T) {
 	kt.NeedExactPending(t)
 	for name, load := range map[string]func(){"quiet": func() {}, "busy": kt.BeBusy} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				load()
 				h := kt.Hold(t, term)
@@ -176,7 +176,7 @@ func TestASignalIsPendingUntilItIsReceived(t *testing.T) {
 		"another hold's TryWait": func(t *testing.T, _, other *sigmask.Held) { tryTake(t, other, term) },
 		"another hold's channel": func(t *testing.T, _, other *sigmask.Held) { kt.Receive(t, "SIGTERM", other.C()) },
 	} {
-		t.Run("taken by "+name, func(t *testing.T) {
+		kt.Run(t, "taken by "+name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				h, other := kt.Hold(t, term), kt.Hold(t, term)
 				offer(t, h, term)
@@ -313,7 +313,7 @@ func TestOverrunAccountsForEveryTick(t *testing.T) {
 			}
 		}},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.NeedHold(t)
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
 				take, earliest := c.begin(t), time.Now()

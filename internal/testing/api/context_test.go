@@ -72,7 +72,7 @@ func TestNotifyContextHoldsUntilStop(t *testing.T) {
 			kt.Equal(t, "cause", context.Cause(ctx), reason)
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				c := kt.Notify(term)
 				parent, cancel := context.WithCancelCause(t.Context())
@@ -128,7 +128,7 @@ func TestNotifyContextRefusesUnsafeSetsWhole(t *testing.T) {
 // The signal must be the context's cause, or go to os/signal, and not both.
 func TestASignalThatRacesWithTheContextsEndIsNotLost(t *testing.T) {
 	for _, first := range []string{"stop", "the parent"} {
-		t.Run("ended by "+first, func(t *testing.T) {
+		kt.Run(t, "ended by "+first, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				c := kt.Notify(term)
 				for round := range kt.AtLeast(200) {

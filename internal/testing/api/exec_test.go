@@ -100,7 +100,7 @@ func TestExecGivesExactlyTheChosenState(t *testing.T) {
 				}
 			}, empty},
 		} {
-			t.Run(attrName+" from "+name, func(t *testing.T) {
+			kt.Run(t, attrName+" from "+name, func(t *testing.T) {
 				blocked, ignored, pending := stateAfterExec(t, attr, func() { c.prepare(t) })
 				kt.Equal(t, "blocked", blocked, attr.Blocked.Intersect(all))
 				kt.Equal(t, "ignored", ignored, c.ignored.Union(attr.Ignored).Minus(attr.Default).Intersect(showsIgnored()))
@@ -182,7 +182,7 @@ func TestExecPassesOnValuesInOrder(t *testing.T) {
 		"blocked from the start":    {[]os.Signal{low, high}, func(*sigmask.Held) {}},
 		"blocked, beside a channel": {[]os.Signal{low, high}, func(h *sigmask.Held) { h.C() }},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
 				const each, upgrades = 30, 2
 				h := kt.Hold(t, low, high)
@@ -300,7 +300,7 @@ func TestAFailedExecLeavesWhatIsPending(t *testing.T) {
 		"to be ignored":   func(set sigmask.SigSet) sigmask.ExecAttr { return sigmask.ExecAttr{Ignored: set} },
 		"to be handed on": func(sigmask.SigSet) sigmask.ExecAttr { return sigmask.ExecAttr{} },
 	} {
-		t.Run(name+"/standard", func(t *testing.T) {
+		kt.Run(t, name+"/standard", func(t *testing.T) {
 			withBadPrograms(t).Run(t, func() {
 				h := kt.Hold(t, term)
 				for errno, fail := range failures(t, attr(of(term))) {
@@ -314,7 +314,7 @@ func TestAFailedExecLeavesWhatIsPending(t *testing.T) {
 				kt.Must(t, h.Release())
 			})
 		})
-		t.Run(name+"/realtime", func(t *testing.T) {
+		kt.Run(t, name+"/realtime", func(t *testing.T) {
 			rt := kt.Realtime(t, 1)
 			child := withBadPrograms(t)
 			child.Inherit = kt.BlockAtStart(t, rt) // for strict order

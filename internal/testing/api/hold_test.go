@@ -45,7 +45,7 @@ func TestHoldKeepsEverySafeSignal(t *testing.T) {
 		"inherited as ignored": {ignoreAll, func() {}},
 		"inherited as blocked": {func() { kt.Pin(t).Block(kt.Usable(sigmask.Safe())) }, func() {}},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.NeedHold(t)
 			if macOS && name == "inherited as blocked" {
 				t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
@@ -186,7 +186,7 @@ func TestReleaseDiesOfAFatalSignal(t *testing.T) {
 	}
 	for _, sig := range fatal {
 		for _, blocked := range []sigmask.SigSet{empty, of(sig)} {
-			t.Run(fmt.Sprintf("%s blocked=%d", sigmask.Name(sig), blocked.Len()), func(t *testing.T) {
+			kt.Run(t, fmt.Sprintf("%s blocked=%d", sigmask.Name(sig), blocked.Len()), func(t *testing.T) {
 				kt.NeedHold(t)
 				kt.Child{DiesOf: sig}.Run(t, func() {
 					h := kt.Hold(t, sig)
@@ -266,7 +266,7 @@ func TestOsSignalCallsDuringAHold(t *testing.T) {
 		"nohup Notify later Stop": {inherit: nohup, during: notifyHup, after: stopNotify},
 		"nohup Stop":              {inherit: nohup, before: notifyHup, during: stopNotify},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.NeedHold(t)
 			child := kt.Child{Inherit: c.inherit}
 			if c.dies {

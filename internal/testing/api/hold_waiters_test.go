@@ -6,8 +6,6 @@ import (
 	"context"
 	"os"
 	"runtime"
-	"runtime/pprof"
-	"strings"
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
@@ -20,15 +18,8 @@ import (
 // waitAsleep runs first, and then h.Wait, in a new goroutine. It returns once that one,
 // and all other waiters, have gone to sleep.
 func waitAsleep(t *testing.T, ctx context.Context, h *sigmask.Held, first func()) <-chan error {
-	asleep := func() (n int) {
-		var dump strings.Builder
-		kt.Must(t, pprof.Lookup("goroutine").WriteTo(&dump, 2))
-		for stack := range strings.SplitSeq(dump.String(), "\n\n") {
-			if strings.Contains(stack, "(*Held).Wait(") && (strings.Contains(stack, ").Sleep(") || strings.Contains(stack, "(*Gate).Wait(")) {
-				n++
-			}
-		}
-		return n
+	asleep := func() int {
+		return kt.Goroutines("(*Held).Wait(", ").Sleep(") + kt.Goroutines("(*Held).Wait(", "(*Gate).Wait(")
 	}
 	before, done := asleep(), make(chan error, 1)
 	go func() {
@@ -76,7 +67,7 @@ func TestATakerThatJoinsALoneWaiterIsServed(t *testing.T) {
 		},
 	}
 	for name, join := range joiners {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				for round := range kt.Count(20, 10) {
 					one, other := kt.Hold(t, usr1), kt.Hold(t, usr2)

@@ -79,26 +79,14 @@ func infoOf(sig syscall.Signal, event int) sigmask.Info {
 	return sigmask.Info{Signal: sig, Code: event, PID: -1, UID: -1}
 }
 
-func notify(sig os.Signal) chan os.Signal {
-	c := make(chan os.Signal, 16)
-	signal.Notify(c, sig)
-	return c
-}
-
-func hold(t testing.TB, set sigmask.SigSet) *sigmask.Held {
-	h, err := sigmask.Hold(set)
-	kt.Must(t, err)
-	return h
-}
-
 func awaitPending(t testing.TB, h *sigmask.Held, sig syscall.Signal) {
 	kt.Eventually(t, "it is pending", func() bool { return h.Pending() == of(sig) })
 }
 
 func TestHoldKeepsCtrlC(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		c := notify(interrupt)
-		all, some := hold(t, sigmask.Safe()), hold(t, of(interrupt, term, hup))
+		c := kt.Notify(interrupt)
+		all, some := kt.HoldSet(t, sigmask.Safe()), kt.HoldSet(t, of(interrupt, term, hup))
 		for range 10 {
 			go ctrlC(t)
 			info, err := some.Wait(kt.Within(t, kt.Patience))
@@ -124,9 +112,9 @@ func TestReleaseDiesOfAPendingEvent(t *testing.T) {
 		interrupt: ctrlC,
 		term:      func(t testing.TB) { deliver(t, windows.CTRL_CLOSE_EVENT) },
 	} {
-		t.Run(sigmask.Name(sig), func(t *testing.T) {
+		kt.Run(t, sigmask.Name(sig), func(t *testing.T) {
 			onOwnConsole(t, true, func() {
-				h := hold(t, of(sig))
+				h := kt.HoldSet(t, of(sig))
 				send(t)
 				awaitPending(t, h, sig)
 				fmt.Println(readyToDie)
@@ -138,9 +126,9 @@ func TestReleaseDiesOfAPendingEvent(t *testing.T) {
 
 func TestHoldKeepsEachEventOfSIGTERM(t *testing.T) {
 	for _, event := range []int{windows.CTRL_CLOSE_EVENT, windows.CTRL_LOGOFF_EVENT, windows.CTRL_SHUTDOWN_EVENT} {
-		t.Run(fmt.Sprint(event), func(t *testing.T) {
+		kt.Run(t, fmt.Sprint(event), func(t *testing.T) {
 			onOwnConsole(t, false, func() {
-				h := hold(t, of(term))
+				h := kt.HoldSet(t, of(term))
 				thread := deliver(t, uintptr(event))
 				info, err := h.Wait(kt.Within(t, kt.Patience))
 				kt.Must(t, err)
@@ -155,10 +143,10 @@ func TestHoldKeepsEachEventOfSIGTERM(t *testing.T) {
 
 func TestOnlyAPendingCloseReachesNotify(t *testing.T) {
 	for _, taken := range []bool{true, false} {
-		t.Run(fmt.Sprint("taken=", taken), func(t *testing.T) {
+		kt.Run(t, fmt.Sprint("taken=", taken), func(t *testing.T) {
 			onOwnConsole(t, false, func() {
-				c := notify(term)
-				h := hold(t, of(term))
+				c := kt.Notify(term)
+				h := kt.HoldSet(t, of(term))
 				thread := deliver(t, windows.CTRL_CLOSE_EVENT)
 				awaitPending(t, h, term)
 				kt.Equal(t, "notified during the hold", len(c), 0)
@@ -182,9 +170,9 @@ func TestAHoldPassesOnTheOtherSignal(t *testing.T) {
 		held, sent syscall.Signal
 		event      uintptr
 	}{{term, interrupt, windows.CTRL_C_EVENT}, {interrupt, term, windows.CTRL_CLOSE_EVENT}} {
-		t.Run(sigmask.Name(c.sent), func(t *testing.T) {
+		kt.Run(t, sigmask.Name(c.sent), func(t *testing.T) {
 			onOwnConsole(t, false, func() {
-				notified, h := notify(c.sent), hold(t, of(c.held))
+				notified, h := kt.Notify(c.sent), kt.HoldSet(t, of(c.held))
 				deliver(t, c.event)
 				kt.Receive(t, "the signal that is not held", notified)
 				kt.Equal(t, "pending", h.Pending(), of())
@@ -207,9 +195,9 @@ func TestAHoldThatBeginsWhileAHandlerRunsTakesEffectAfterIt(t *testing.T) {
 		addHandler(t, func(event uint32) { running <- event; <-finish })
 		deliver(t, windows.CTRL_C_EVENT)
 		kt.Receive(t, "the handler", running)
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		close(finish)
-		hold(t, of()) // waits for the registration
+		kt.HoldSet(t, of()) // waits for the registration
 		deliverFully(t, windows.CTRL_BREAK_EVENT)
 		take(t, h, interrupt, windows.CTRL_BREAK_EVENT)
 		kt.Equal(t, "events for the earlier handler", len(running), 0)
@@ -220,7 +208,7 @@ func TestAHoldPassesOnAnUnknownEvent(t *testing.T) {
 	onOwnConsole(t, false, func() {
 		seen := make(chan uint32, 1)
 		addHandler(t, func(event uint32) { seen <- event })
-		h := hold(t, sigmask.Safe())
+		h := kt.HoldSet(t, sigmask.Safe())
 		for _, event := range []uint32{3, 4, 7} {
 			deliverFully(t, uintptr(event))
 			kt.Equal(t, "event", kt.Receive(t, "the earlier handler", seen), event)
@@ -231,7 +219,7 @@ func TestAHoldPassesOnAnUnknownEvent(t *testing.T) {
 
 func TestTryWaitTakesTheFirstEventOnce(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		for _, lookBetween := range []bool{false, true} {
 			deliverFully(t, windows.CTRL_BREAK_EVENT)
 			if lookBetween {
@@ -250,7 +238,7 @@ func TestTryWaitTakesTheFirstEventOnce(t *testing.T) {
 
 func TestChannelGivesEachCtrlCAndReleaseClosesIt(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		for range 10 {
 			ctrlC(t)
 			kt.Equal(t, "info", kt.Receive(t, "Ctrl-C", h.C()), infoOf(interrupt, windows.CTRL_C_EVENT))
@@ -264,7 +252,7 @@ func TestChannelGivesEachCtrlCAndReleaseClosesIt(t *testing.T) {
 
 func TestReleaseDiesOfWhatNobodyReceived(t *testing.T) {
 	onOwnConsole(t, true, func() {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		h.C()
 		ctrlC(t)
 		awaitPending(t, h, interrupt)
@@ -275,28 +263,28 @@ func TestReleaseDiesOfWhatNobodyReceived(t *testing.T) {
 
 func TestReleaseHandsOnWhatNobodyLookedAt(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		c, h := notify(interrupt), hold(t, of(interrupt))
+		c, h := kt.Notify(interrupt), kt.HoldSet(t, of(interrupt))
 		deliverFully(t, windows.CTRL_C_EVENT)
 		kt.Must(t, h.Release())
 		kt.Receive(t, "Ctrl-C", c)
-		kt.Equal(t, "pending in the next hold", hold(t, of(interrupt)).Pending(), of())
+		kt.Equal(t, "pending in the next hold", kt.HoldSet(t, of(interrupt)).Pending(), of())
 	})
 }
 
 func TestTheFirstHoldReturnsAfterNotifyHasHadAClose(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		c := notify(term)
+		c := kt.Notify(term)
 		deliver(t, windows.CTRL_CLOSE_EVENT)
 		kt.Receive(t, "SIGTERM", c)
-		kt.Must(t, hold(t, of(interrupt, term)).Release())
+		kt.Must(t, kt.HoldSet(t, of(interrupt, term)).Release())
 	})
 }
 
 func TestCtrlCRacingWithReleaseIsNotLost(t *testing.T) {
 	onOwnConsole(t, false, func() {
-		c := notify(interrupt)
+		c := kt.Notify(interrupt)
 		stop := kt.Repeat(func() {
-			h := hold(t, of(interrupt))
+			h := kt.HoldSet(t, of(interrupt))
 			runtime.Gosched()
 			h.Release()
 		})

@@ -59,14 +59,14 @@ const waiting = "waiting"
 // idlers wait for Ctrl-C with no timer and no other goroutine.
 var idlers = map[string]program{
 	"idle-in-Wait": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		fmt.Println(waiting)
 		info, err := h.Wait(context.Background())
 		kt.Must(t, err)
 		kt.Equal(t, "signal", info.Signal, interrupt)
 	},
 	"idle-on-C": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		fmt.Println(waiting)
 		kt.Equal(t, "signal", (<-h.C()).Signal, interrupt)
 	},
@@ -81,9 +81,9 @@ var idlers = map[string]program{
 
 func TestAProgramThatOnlyWaitsIsNotDeadlocked(t *testing.T) {
 	for name := range idlers {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			onOwnConsole(t, false, func() {
-				hold(t, of(interrupt)) // the program shares this console
+				kt.HoldSet(t, of(interrupt)) // the program shares this console
 				cmd := kt.Self(t, name)
 				pipe, err := cmd.StdoutPipe()
 				kt.Must(t, err)
@@ -108,12 +108,12 @@ func TestAProgramThatOnlyWaitsIsNotDeadlocked(t *testing.T) {
 // initialisers run while packages are being initialised, when Go runs no callback.
 var initialisers = map[string]program{
 	"init-Pending": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		ctrlC(t)
 		awaitPending(t, h, interrupt)
 	},
 	"init-Wait": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		for range 10 {
 			go ctrlC(t)
 			ctx, cancel := context.WithTimeout(context.Background(), kt.Patience)
@@ -125,12 +125,12 @@ var initialisers = map[string]program{
 		kt.Must(t, h.Release())
 	},
 	"init-TryWait": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		ctrlC(t)
 		kt.Eventually(t, "TryWait has it", func() bool { info, ok := h.TryWait(); return ok && info.Signal == interrupt })
 	},
 	"init-C": func(t testing.TB) {
-		h := hold(t, of(term))
+		h := kt.HoldSet(t, of(term))
 		deliver(t, windows.CTRL_CLOSE_EVENT)
 		kt.Equal(t, "signal", kt.Receive(t, "the close", h.C()).Signal, term)
 	},
@@ -138,9 +138,9 @@ var initialisers = map[string]program{
 
 func TestAHoldWorksDuringInitialisation(t *testing.T) {
 	for name := range initialisers {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			onOwnConsole(t, false, func() {
-				hold(t, of(interrupt)) // the program shares this console
+				kt.HoldSet(t, of(interrupt)) // the program shares this console
 				output, err := kt.Self(t, name).CombinedOutput()
 				kt.Equal(t, "output", string(output), survived+"\n")
 				kt.Must(t, err)
@@ -154,10 +154,10 @@ func TestAHoldWorksDuringInitialisation(t *testing.T) {
 var lateInitialisers = map[string]program{
 	"init-Hold-too-late": func(t testing.TB) {
 		kt.Equal(t, "Go's handler has returned", endsWithin(t, deliver(t, windows.CTRL_C_EVENT), 10*kt.Briefly), false)
-		hold(t, of(interrupt))
+		kt.HoldSet(t, of(interrupt))
 	},
 	"init-Release": func(t testing.TB) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		deliverFully(t, windows.CTRL_C_EVENT)
 		kt.Must(t, h.Release())
 	},
@@ -165,7 +165,7 @@ var lateInitialisers = map[string]program{
 
 func TestACtrlCThatIsNotHeldEndsTheProcessAfterInitialisation(t *testing.T) {
 	for name := range lateInitialisers {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			onOwnConsole(t, false, func() {
 				cmd := kt.Self(t, name)
 				var output strings.Builder
@@ -184,14 +184,14 @@ func TestACtrlCThatIsNotHeldEndsTheProcessAfterInitialisation(t *testing.T) {
 // at once.
 var uses = map[string]func(*testing.T){
 	"TryWait": func(t *testing.T) {
-		h := hold(t, sigmask.Safe())
+		h := kt.HoldSet(t, sigmask.Safe())
 		deliverFully(t, windows.CTRL_C_EVENT)
 		kt.Equal(t, "pending", h.Pending(), of(interrupt))
 		take(t, h, interrupt, windows.CTRL_C_EVENT)
 		kt.Must(t, h.Release())
 	},
 	"Wait": func(t *testing.T) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		go ctrlC(t)
 		info, err := h.Wait(t.Context())
 		kt.Must(t, err)
@@ -199,14 +199,14 @@ var uses = map[string]func(*testing.T){
 		kt.Must(t, h.Release())
 	},
 	"Wait that Release ends": func(t *testing.T) {
-		h, released := hold(t, of(interrupt)), make(chan error)
+		h, released := kt.HoldSet(t, of(interrupt)), make(chan error)
 		go func() { released <- h.Release() }()
 		_, err := h.Wait(t.Context())
 		kt.Fails(t, err, os.ErrClosed)
 		kt.Must(t, <-released)
 	},
 	"C": func(t *testing.T) {
-		h := hold(t, of(interrupt))
+		h := kt.HoldSet(t, of(interrupt))
 		c := h.C()
 		ctrlC(t)
 		kt.Equal(t, "signal", (<-c).Signal, interrupt)
@@ -224,7 +224,7 @@ var uses = map[string]func(*testing.T){
 func TestHoldsWorkInAndOutOfBubbles(t *testing.T) {
 	for name, use := range uses {
 		for _, order := range []string{"in in out in", "out in out"} {
-			t.Run(name+"/"+order, func(t *testing.T) {
+			kt.Run(t, name+"/"+order, func(t *testing.T) {
 				onOwnConsole(t, false, func() {
 					for where := range strings.FieldsSeq(order) {
 						if where == "in" {
@@ -241,9 +241,9 @@ func TestHoldsWorkInAndOutOfBubbles(t *testing.T) {
 
 func TestReleaseInABubbleDiesOfAPendingEvent(t *testing.T) {
 	for _, event := range []uintptr{windows.CTRL_C_EVENT, windows.CTRL_CLOSE_EVENT} {
-		t.Run(fmt.Sprint(event), func(t *testing.T) {
+		kt.Run(t, fmt.Sprint(event), func(t *testing.T) {
 			onOwnConsole(t, true, func() {
-				h := hold(t, of(interrupt, term))
+				h := kt.HoldSet(t, of(interrupt, term))
 				deliver(t, event)
 				kt.Eventually(t, "it is pending", func() bool { return h.Pending() != of() })
 				synctest.Test(t, func(*testing.T) {

@@ -89,7 +89,7 @@ func TestRaiseDefaultEndsTheProcess(t *testing.T) {
 			if sig != term && name != "nothing" {
 				continue
 			}
-			t.Run(sigmask.Name(sig)+" "+name, func(t *testing.T) {
+			kt.Run(t, sigmask.Name(sig)+" "+name, func(t *testing.T) {
 				kt.Child{DiesOf: sig}.Run(t, func() {
 					obstacle()
 					kt.ReadyToDie()
@@ -103,7 +103,7 @@ func TestRaiseDefaultEndsTheProcess(t *testing.T) {
 func TestRaiseDefaultStopsAndLeavesAllAsBefore(t *testing.T) {
 	const tstp = syscall.SIGTSTP
 	for name, obstacle := range obstacles(t, tstp) {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				obstacle()
 				kt.Pin(t)

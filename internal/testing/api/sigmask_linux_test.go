@@ -23,16 +23,7 @@ import (
 
 // firstOfANamespace runs a child as pid 1 of a new PID namespace.
 func firstOfANamespace(t *testing.T) kt.Child {
-	if kt.Emulator != "" {
-		t.Skip("qemu-user has threads of its own, and cannot start a child in a new namespace")
-	}
-	return kt.Child{Needs: "a PID namespace", Setup: func(cmd *exec.Cmd) {
-		cmd.SysProcAttr.Cloneflags = unix.CLONE_NEWPID
-		if os.Getuid() != 0 {
-			cmd.SysProcAttr.Cloneflags |= unix.CLONE_NEWUSER
-			cmd.SysProcAttr.UidMappings = []syscall.SysProcIDMap{{HostID: os.Getuid(), Size: 1}}
-		}
-	}}
+	return kt.Child{Needs: "a PID namespace", Setup: func(cmd *exec.Cmd) { kt.AsPID1(t, cmd.SysProcAttr) }}
 }
 
 func TestRaiseDefaultAsPidOne(t *testing.T) {
@@ -131,7 +122,7 @@ func TestAThreadWhoseMaskCannotBePutBackStaysLocked(t *testing.T) {
 		"Do":    func() error { return sigmask.Do(of(usr1), refuse) },
 		"Unpin": func() error { thread := kt.Pin(t, usr1); refuse(); return thread.Unpin() },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				kt.Fails(t, try(), syscall.EACCES, name, "putting the mask back")
 				kt.Equal(t, "locked", kt.Locked(), true)

@@ -17,12 +17,6 @@ const hup, interrupt, term, onlyCheck = syscall.SIGHUP, syscall.SIGINT, syscall.
 
 var of = sigmask.Of
 
-func pin(t *testing.T) *sigmask.Thread {
-	thread, err := sigmask.Pin()
-	kt.Must(t, err)
-	return thread
-}
-
 func maskIs(t *testing.T, thread *sigmask.Thread, want sigmask.SigSet) {
 	t.Helper()
 	mask, err := thread.Mask()
@@ -31,7 +25,7 @@ func maskIs(t *testing.T, thread *sigmask.Thread, want sigmask.SigSet) {
 }
 
 func TestMaskRules(t *testing.T) {
-	thread := pin(t)
+	thread := kt.Pin(t)
 	defer thread.Unpin()
 	thread.Block(of(hup, syscall.SIGKILL))
 	set := of(term)
@@ -53,14 +47,14 @@ func TestMaskRules(t *testing.T) {
 func TestNestedPinsShareAMask(t *testing.T) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	outer := pin(t)
+	outer := kt.Pin(t)
 	outer.Block(of(hup))
 	kt.Must(t, sigmask.Do(of(term), func() error {
-		inner := pin(t)
+		inner := kt.Pin(t)
 		inner.Block(of(interrupt))
 		maskIs(t, outer, of(hup, term, interrupt))
 		kt.Elsewhere(func() {
-			stranger := pin(t)
+			stranger := kt.Pin(t)
 			defer stranger.Unpin()
 			maskIs(t, stranger, of())
 			_, err := outer.Block(of(term))
@@ -70,26 +64,26 @@ func TestNestedPinsShareAMask(t *testing.T) {
 	}))
 	maskIs(t, outer, of(hup))
 	kt.Must(t, outer.Unpin())
-	again := pin(t)
+	again := kt.Pin(t)
 	defer again.Unpin()
 	maskIs(t, again, of())
 }
 
 func TestKillOnlyChecks(t *testing.T) {
-	thread := pin(t)
+	thread := kt.Pin(t)
 	kt.Elsewhere(func() { kt.Must(t, thread.Kill(onlyCheck)) })
 	kt.Fails(t, thread.Kill(term), syscall.EINVAL, "SIGTERM")
 	kt.Fails(t, thread.Kill(term), errors.ErrUnsupported)
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	kt.Must(t, thread.Unpin())
-	sameID := pin(t)
+	sameID := kt.Pin(t)
 	defer sameID.Unpin()
 	kt.Fails(t, thread.Kill(onlyCheck), syscall.ESRCH)
 
 	for range 20 {
 		kt.Elsewhere(func() {
-			thread = pin(t)
+			thread = kt.Pin(t)
 			maskIs(t, thread, of())
 			thread.Block(of(term))
 		})
@@ -98,7 +92,7 @@ func TestKillOnlyChecks(t *testing.T) {
 }
 
 func TestWaitsAreCancellationPoints(t *testing.T) {
-	thread := pin(t)
+	thread := kt.Pin(t)
 	defer thread.Unpin()
 	_, err := thread.Wait(kt.Within(t, kt.Patience), of(term))
 	kt.Fails(t, err, syscall.EINVAL, "does not block SIGTERM")

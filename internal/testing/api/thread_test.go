@@ -87,7 +87,7 @@ func TestDoPutsTheMaskBack(t *testing.T) {
 		"panic":  func() error { panic(failure) },
 		"Goexit": func() error { runtime.Goexit(); return nil },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				var inside, after sigmask.SigSet
 				var got error
@@ -343,7 +343,7 @@ func TestWaitsEndWithTheirContext(t *testing.T) {
 	preempt := of(syscall.SIGURG) // which the runtime may send at any time
 	masks := map[string]sigmask.SigSet{"SIGUSR1": of(usr1), "Full": kt.Usable(sigmask.Full()).Minus(kt.Unblockable())}
 	for name, mask := range masks {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				signal.Ignore(syscall.SIGURG, syscall.SIGPROF)
 				thread := kt.Pin(t)

@@ -67,7 +67,7 @@ func TestSIGINTKillsAfterSystemHasOverlappedAHold(t *testing.T) {
 			kt.Must(t, h.Release())
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{DiesOf: syscall.SIGINT}.Run(t, func() {
 				overlap(t)
 				kt.DieOf(t, syscall.SIGINT)

@@ -45,7 +45,7 @@ func TestAHandlerThatChainsToAHoldsReachesTheRuntime(t *testing.T) {
 			kt.Must(t, h.Release())
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{DiesOf: term}.Run(t, func() {
 				c, h := kt.Notify(term), kt.Hold(t, term)
 				kt.Must(t, Handler{Chains: true}.Install(term))
@@ -88,7 +88,7 @@ func TestAHandlerThatIsRemovedAfterReleaseLeavesTheRuntimes(t *testing.T) {
 
 func TestReleaseHandsASignalToACHandler(t *testing.T) {
 	for name, handler := range map[string]Handler{"with siginfo": {}, "plain": {Plain: true}} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				kt.Must(t, handler.Install(usr1))
 				h := kt.Hold(t, usr1)
@@ -131,7 +131,7 @@ func TestAHandlerForOneSignalRunsOnce(t *testing.T) {
 			kt.RaiseHere(t, usr1)
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{DiesOf: usr1}.Run(t, func() {
 				kt.Must(t, Handler{Once: true}.Install(usr1))
 				first(t)
@@ -198,7 +198,7 @@ func TestACProfilerGetsOnlyItsOwnSignals(t *testing.T) {
 		"Release of a realtime signal":                      func(t *testing.T) { releaseBeside(t) },
 		"Release of a realtime signal with SIGPROF blocked": func(t *testing.T) { releaseBeside(t, prof) },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			if strings.Contains(name, "realtime") {
 				kt.Realtime(t, 1)
 			}

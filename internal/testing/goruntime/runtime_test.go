@@ -163,22 +163,15 @@ func tcgetpgrp(fd int) (int, error) {
 
 func TestTcsetpgrpFromTheBackground(t *testing.T) {
 	t.Parallel()
-	for role, stops := range map[string]bool{"foreground": true, "foreground-in-do": false} {
-		t.Run(role, func(t *testing.T) {
+	for role, fate := range map[string]string{"foreground": "stopped by SIGTTOU", "foreground-in-do": "exit 0"} {
+		kt.Run(t, role, func(t *testing.T) {
 			kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {
 				job := kt.Self(t, role)
 				job.Stdin, job.Stderr = os.NewFile(kt.TerminalFD, "terminal"), os.Stderr
 				job.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
 				kt.Must(t, job.Start())
-				var status syscall.WaitStatus
-				_, err := syscall.Wait4(job.Process.Pid, &status, syscall.WUNTRACED, nil)
-				kt.Must(t, err)
-				if stops {
-					job.Process.Kill()
-					kt.Equal(t, "stopped by", status.StopSignal(), syscall.SIGTTOU)
-				} else {
-					kt.Equal(t, "wait status", status, 0)
-				}
+				defer job.Process.Kill()
+				kt.Equal(t, "the job", kt.Fate(t, job.Process.Pid, 0), fate)
 			})
 		})
 	}

@@ -188,7 +188,7 @@ func underNohup(t *testing.T, body func()) {
 func TestCallsWorkInAndOutOfBubbles(t *testing.T) {
 	for name, use := range uses {
 		for _, order := range []string{"in in out in", "out in out"} {
-			t.Run(name+"/"+order, func(t *testing.T) {
+			kt.Run(t, name+"/"+order, func(t *testing.T) {
 				if strings.Contains(name, "unblock") {
 					kt.Realtime(t, 1)
 				}
@@ -209,7 +209,7 @@ func TestCallsWorkInAndOutOfBubbles(t *testing.T) {
 func TestAHoldCrossesTheEdgeOfABubble(t *testing.T) {
 	// Each bit says whether one step runs in a bubble of its own.
 	for inBubble := 1; inBubble < 1<<3; inBubble++ {
-		t.Run(fmt.Sprintf("%03b", inBubble), func(t *testing.T) {
+		kt.Run(t, fmt.Sprintf("%03b", inBubble), func(t *testing.T) {
 			underNohup(t, func() {
 				var h *sigmask.Held
 				for i, step := range []func(*testing.T){

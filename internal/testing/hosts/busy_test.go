@@ -45,7 +45,7 @@ func besideEachMainThread(t *testing.T, f func(t *testing.T, child kt.Child, run
 		})},
 		"the sender": {keep, func(_ *testing.T, body func()) { mainThread.Run(body) }},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			f(t, c.child, func(body func()) {
 				kt.BeBusy()
 				c.run(t, body)
@@ -127,7 +127,7 @@ func TestAThreadThatBlocksSIGPROFIsUnblockedLater(t *testing.T) {
 		"when it unpins":          func(t *testing.T, thread *sigmask.Thread) { kt.Must(t, thread.Unpin()) },
 		"when it calls Do":        func(t *testing.T, _ *sigmask.Thread) { kt.Must(t, sigmask.Do(of(usr1), func() error { return nil })) },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				var pinned *sigmask.Thread
 				h, other := kt.Hold(t, rt), kt.NewThread()

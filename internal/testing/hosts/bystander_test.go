@@ -35,7 +35,7 @@ func TestAHoldInterruptsNoOtherThreadsSleep(t *testing.T) {
 		},
 		"with a realtime signal for another thread": func(t *testing.T, h *sigmask.Held) { kt.Meet(t, h, kt.Realtime(t, 1)) },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			if strings.Contains(name, "realtime") {
 				kt.Realtime(t, 1)
 			}
@@ -135,7 +135,7 @@ func TestAProfileKeepsItsSamples(t *testing.T) {
 			other.Run(func() { kt.Meet(t, h, kt.Realtime(t, 1)) })
 		},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			if strings.Contains(name, "realtime") {
 				kt.Realtime(t, 1)
 			}

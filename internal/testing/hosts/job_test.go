@@ -72,7 +72,7 @@ func readTerminal() error {
 
 func TestABackgroundReadDuringAHoldIsEIO(t *testing.T) {
 	for name, set := range map[string]sigmask.SigSet{"Safe": sigmask.Safe(), "SIGTTIN": of(ttin)} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			asBackgroundJob(t, []string{"exit 0"}, func() {
 				for range 3 {
 					h := kt.HoldSet(t, set)

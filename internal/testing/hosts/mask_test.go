@@ -38,7 +38,7 @@ func TestTheLowestRealtimeSignalGoesFirst(t *testing.T) {
 func TestKillsBeforeOneWaitAreOneSignal(t *testing.T) {
 	kt.NeedExactPending(t)
 	for name, load := range map[string]func(){"quiet": func() {}, "busy": kt.BeBusy} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{Setup: keepMainThread}.Run(t, func() {
 				load()
 				h := kt.Hold(t, usr1)
@@ -72,7 +72,7 @@ func TestSIGCONTDiscardsAPendingStopSignal(t *testing.T) {
 			"with SIGCONT ignored": {of(stop), empty, func() { signal.Ignore(cont) }},
 			"with SIGCONT caught":  {of(stop), empty, func() { kt.Notify(cont) }},
 		} {
-			t.Run(sigmask.Name(stop)+" "+name, func(t *testing.T) {
+			kt.Run(t, sigmask.Name(stop)+" "+name, func(t *testing.T) {
 				asJob(t, nil, []string{"exit 0"}, func() {
 					c.before()
 					h := kt.HoldSet(t, c.held)
@@ -106,7 +106,7 @@ func TestAStopSignalAfterSIGCONTStopsAtRelease(t *testing.T) {
 func TestAStopSignalDiscardsAPendingSIGCONT(t *testing.T) {
 	kt.NeedExactPending(t)
 	for _, stop := range []syscall.Signal{tstp, ttin, ttou} {
-		t.Run(sigmask.Name(stop), func(t *testing.T) {
+		kt.Run(t, sigmask.Name(stop), func(t *testing.T) {
 			kt.Isolate(t, func() {
 				h := kt.Hold(t, stop, cont)
 				kt.KillSelf(t, cont)
@@ -129,7 +129,7 @@ func TestASignalThatEveryThreadBlocksDiscardsItsOpposite(t *testing.T) {
 		"SIGCONT":           {tstp, cont, of(tstp, cont)},
 		"SIGCONT, not held": {tstp, cont, of(tstp)},
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked)}.Run(t, func() {
 				h := kt.HoldSet(t, c.held)
 				kt.KillSelf(t, c.first)

@@ -36,7 +36,7 @@ func inEachSandbox(t *testing.T, diesOf syscall.Signal, body func(*testing.T, sa
 	}
 	for _, box := range sandboxes {
 		for _, when := range []string{"from the start", "after a hold"} {
-			t.Run(box.name+" "+when, func(t *testing.T) {
+			kt.Run(t, box.name+" "+when, func(t *testing.T) {
 				child := box.child
 				child.DiesOf = diesOf
 				child.Setup = func(cmd *exec.Cmd) {

@@ -62,7 +62,7 @@ func afterASavedHandlerIsBack(t *testing.T, f func(t *testing.T, putBack func(sy
 			restoreAction(t, sig, saved)
 		},
 	} {
-		t.Run(name, func(t *testing.T) { f(t, func(sig syscall.Signal) { way(t, sig) }) })
+		kt.Run(t, name, func(t *testing.T) { f(t, func(sig syscall.Signal) { way(t, sig) }) })
 	}
 }
 

@@ -40,7 +40,7 @@ func TestAHoldOfSIGCHLDKeepsSA_NOCLDWAIT(t *testing.T) {
 		"with a handler": func(*testing.T) {},
 		"by default":     func(t *testing.T) { setDefault(t, chld) },
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Isolate(t, func() {
 				before(t)
 				_, noWait, word := childFlags()
@@ -50,10 +50,7 @@ func TestAHoldOfSIGCHLDKeepsSA_NOCLDWAIT(t *testing.T) {
 				leavesNoZombie := func(when string) {
 					cmd := kt.Self(t, "exit7")
 					kt.Must(t, cmd.Start())
-					err := error(syscall.EINTR)
-					for err == syscall.EINTR {
-						_, err = syscall.Wait4(-1, nil, 0, nil)
-					}
+					_, err := kt.Wait4(-1, 0)
 					kt.Equal(t, "the error of wait4 "+when, err, error(syscall.ECHILD))
 				}
 				leavesNoZombie("before the hold")

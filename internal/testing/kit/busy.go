@@ -30,16 +30,6 @@ func BeBusy() {
 	}
 }
 
-// Rounds counts up to n, or as far as it gets in a second: a race needs many
-// tries, and a busy process makes each one slow.
-func Rounds(n int) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		end := time.Now().Add(time.Second)
-		for i := 0; i < n && yield(i) && time.Now().Before(end); i++ {
-		}
-	}
-}
-
 // AtLeast counts to n however long that takes, and goes on until 300 ms have passed.
 // A race needs many tries, and a machine that is fast can afford more of them.
 func AtLeast(n int) iter.Seq[int] {

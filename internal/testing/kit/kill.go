@@ -31,13 +31,17 @@ func DieOf(t testing.TB, sig syscall.Signal) {
 // SIGTERM" or "stopped by SIGTSTP". The options are those of wait4.
 func Fate(t testing.TB, pid, options int) string {
 	t.Helper()
-	var status syscall.WaitStatus
-	err := error(syscall.EINTR)
-	for err == syscall.EINTR {
-		_, err = syscall.Wait4(pid, &status, syscall.WUNTRACED|options, nil)
-	}
+	status, err := Wait4(pid, syscall.WUNTRACED|options)
 	Must(t, err)
 	return Describe(status)
+}
+
+// Wait4 is the system call, tried again after a signal.
+func Wait4(pid, options int) (status syscall.WaitStatus, err error) {
+	for err = syscall.EINTR; err == syscall.EINTR; {
+		_, err = syscall.Wait4(pid, &status, options, nil)
+	}
+	return status, err
 }
 
 // Describe puts a wait status as [Fate] does.

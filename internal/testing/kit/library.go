@@ -15,8 +15,6 @@ import (
 	"github.com/go-sigmask/sigmask"
 )
 
-// The library's calls as most tests want them: an error fails the test.
-
 // CanHold says whether the manual promises Hold on this platform.
 const CanHold = runtime.GOOS == "linux" || runtime.GOARCH == "amd64" || runtime.GOARCH == "arm64"
 
@@ -33,39 +31,6 @@ func IsolateHold(t *testing.T, body func()) {
 	t.Helper()
 	NeedHold(t)
 	Isolate(t, body)
-}
-
-// Hold holds the signals.
-func Hold(t *testing.T, sigs ...os.Signal) *sigmask.Held {
-	t.Helper()
-	h, err := sigmask.Hold(sigmask.Of(sigs...))
-	Must(t, err)
-	return h
-}
-
-// Take waits for the next signal of h, which must be want.
-func Take(t *testing.T, h *sigmask.Held, want syscall.Signal) sigmask.Info {
-	t.Helper()
-	info, err := h.Wait(Within(t, Patience))
-	Must(t, err)
-	Equal(t, "signal", info.Signal, want)
-	return info
-}
-
-// AwaitPending waits until h has sig pending.
-func AwaitPending(t *testing.T, h *sigmask.Held, sig syscall.Signal) {
-	t.Helper()
-	Eventually(t, sigmask.Name(sig)+" is pending", func() bool { return h.Pending().Has(sig) })
-}
-
-// Pin pins the thread and blocks the signals on it.
-func Pin(t *testing.T, block ...os.Signal) *sigmask.Thread {
-	t.Helper()
-	thread, err := sigmask.Pin()
-	Must(t, err)
-	_, err = thread.Block(sigmask.Of(block...))
-	Must(t, err)
-	return thread
 }
 
 // BlockAtStart is a [Child.Inherit] that leaves signals blocked.

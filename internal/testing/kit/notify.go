@@ -11,13 +11,6 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Notify returns a channel on which os/signal passes the signals.
-func Notify(sigs ...os.Signal) chan os.Signal {
-	c := make(chan os.Signal, 16)
-	signal.Notify(c, sigs...)
-	return c
-}
-
 // Notified returns how many signals c has had. signal.Stop waits until os/signal
 // has passed on all that its handler has seen.
 func Notified(c chan os.Signal) (n int) {

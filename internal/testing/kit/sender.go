@@ -110,11 +110,7 @@ func queue(pid int, sig syscall.Signal, n int, replies io.Writer) error {
 }
 
 func continueAfter(pid int, sig syscall.Signal) error {
-	var status syscall.WaitStatus
-	err := error(syscall.EINTR)
-	for err == syscall.EINTR {
-		_, err = syscall.Wait4(pid, &status, syscall.WUNTRACED, nil)
-	}
+	status, err := Wait4(pid, syscall.WUNTRACED)
 	// The BSDs' WaitStatus.Stopped denies a stop by SIGSTOP.
 	if err == nil && (status&0x7f != 0x7f || syscall.Signal(status>>8&0xff) != sig) {
 		err = fmt.Errorf("wait status %#x is not a stop by %v", status, sig)

@@ -60,7 +60,7 @@ func (job Job) String() string { return [...]string{"alone", "under sh -c", "in 
 // InShells runs test with cmd as the foreground job of the stand-in for a shell,
 // and again of an interactive bash.
 func InShells(t *testing.T, job Job, cmd *exec.Cmd, test func(*testing.T, Shell)) {
-	t.Run("stand-in", func(t *testing.T) {
+	kt.Run(t, "stand-in", func(t *testing.T) {
 		args := cmd.Args
 		switch job {
 		case UnderShC:
@@ -72,7 +72,7 @@ func InShells(t *testing.T, job Job, cmd *exec.Cmd, test func(*testing.T, Shell)
 		term := OnTerminal(t, shell)
 		test(t, Shell{Start(t, shell), term})
 	})
-	t.Run("bash", func(t *testing.T) {
+	kt.Run(t, "bash", func(t *testing.T) {
 		line := `"$@" 2>&3`
 		switch job {
 		case UnderShC:

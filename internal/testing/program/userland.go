@@ -94,11 +94,8 @@ func foreground(group int) {
 	}))
 }
 
-func wait(pid, options int) (status syscall.WaitStatus) {
-	err := error(syscall.EINTR)
-	for err == syscall.EINTR {
-		_, err = syscall.Wait4(pid, &status, options, nil)
-	}
+func wait(pid, options int) syscall.WaitStatus {
+	status, err := kt.Wait4(pid, options)
 	Must(err)
 	return status
 }

@@ -46,8 +46,8 @@ func TestAChildSurvivesAHangUpUnderNohup(t *testing.T) {
 		kt.Equal(t, "the child", p.Expect("child: "), "exit 0")
 		kt.Equal(t, "pending", p.Expect("pending: "), "SIGTERM")
 	}
-	t.Run("stand-in", func(t *testing.T) { test(t, kt.Self(t, "nohup"), kt.Self(t, "cat").Args...) })
-	t.Run("nohup", func(t *testing.T) {
+	kt.Run(t, "stand-in", func(t *testing.T) { test(t, kt.Self(t, "nohup"), kt.Self(t, "cat").Args...) })
+	kt.Run(t, "nohup", func(t *testing.T) {
 		test(t, exec.Command(program.Installed(t, "nohup")), program.Installed(t, "cat"))
 	})
 }

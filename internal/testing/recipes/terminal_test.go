@@ -45,7 +45,7 @@ func editor() {
 func TestCtrlZInRawModeStopsTheWholeJob(t *testing.T) {
 	kt.NeedExactPending(t)
 	for _, job := range []program.Job{program.Alone, program.UnderShC, program.InPipeline} {
-		t.Run(job.String(), func(t *testing.T) {
+		kt.Run(t, job.String(), func(t *testing.T) {
 			program.InShells(t, job, kt.Self(t, "editor"), func(t *testing.T, shell program.Shell) {
 				pid := shell.Number("pid ")
 				kt.Equal(t, "mode", shell.Expect("mode: "), "raw")

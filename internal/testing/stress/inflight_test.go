@@ -16,18 +16,6 @@ import (
 
 // Another thread may be half-way through taking a signal when kill returns.
 
-// needSettling skips where a hold cannot wait for a thread that is taking a signal.
-func needSettling(t *testing.T) {
-	t.Helper()
-	kt.NeedHold(t)
-	if macOS {
-		t.Skip("macOS ties a signal to some thread when it is sent, and it can land just after Release")
-	}
-	if kt.Emulator != "" {
-		t.Skip("under qemu-user a thread that is taking a signal shows the emulator's mask in procfs")
-	}
-}
-
 // killReleaseExit gives a signal no time to arrive, at a moment when the runtime is
 // starting threads, any of which may take it.
 func killReleaseExit() {
@@ -42,7 +30,8 @@ func killReleaseExit() {
 
 func TestReleaseDiesOfASignalSentJustBefore(t *testing.T) {
 	t.Parallel()
-	needSettling(t)
+	kt.NeedHold(t)
+	kt.NeedExactPending(t)
 	for round := range kt.Count(150, 5) {
 		cmd := kt.Self(t, "kill-release-exit")
 		kt.Must(t, sigmask.Start(cmd, sigmask.Child{Default: of(term)}))
@@ -74,7 +63,8 @@ func offMainThread(t *testing.T, busy bool, f func(*sigmask.Thread)) {
 // pendingBesideATaker asks for a signal that it has just sent, and that only one other
 // thread lets in.
 func pendingBesideATaker(t *testing.T, startTaker func(letIn func(*sigmask.Thread))) {
-	needSettling(t)
+	kt.NeedHold(t)
+	kt.NeedExactPending(t)
 	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
 		kt.Hold(t, usr2) // opens the descriptors
 		startTaker(func(thread *sigmask.Thread) { thread.Unblock(of(usr1)) })
@@ -98,11 +88,12 @@ func TestPendingHasWhatABusyThreadIsTaking(t *testing.T) {
 }
 
 func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
-	needSettling(t)
+	kt.NeedHold(t)
+	kt.NeedExactPending(t)
 	// In the handler of a request to preempt, the thread's own mask would not show.
 	noPreemption := func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, "GODEBUG=asyncpreemptoff=1") }
 	for name, mask := range map[string]sigmask.SigSet{"alone": of(syscall.SIGPROF), "in Full": sigmask.Full()} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{Setup: noPreemption}.Run(t, func() {
 				var id int
 				offMainThread(t, true, func(thread *sigmask.Thread) {

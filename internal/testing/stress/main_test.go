@@ -16,7 +16,7 @@ import (
 const (
 	hup, term, usr1, usr2 = syscall.SIGHUP, syscall.SIGTERM, syscall.SIGUSR1, syscall.SIGUSR2
 
-	linux, macOS = runtime.GOOS == "linux", runtime.GOOS == "darwin"
+	linux = runtime.GOOS == "linux"
 )
 
 var (

@@ -44,7 +44,7 @@ func TestAHoldsBitIsNotTheProgramsMask(t *testing.T) {
 		"all but that signal":  kt.Usable(sigmask.Full()).Minus(kt.Unblockable()).Minus(of(rt)),
 		"every signal of Safe": kt.Usable(sigmask.Safe()),
 	} {
-		t.Run(name, func(t *testing.T) {
+		kt.Run(t, name, func(t *testing.T) {
 			kt.IsolateHold(t, func() {
 				runtime.LockOSThread()
 				h := kt.Hold(t, rt)

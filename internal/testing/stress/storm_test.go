@@ -104,7 +104,7 @@ func TestFloodOfRealtimeSignals(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	for _, late := range []bool{false, true} {
 		for _, churn := range []bool{false, true} {
-			t.Run(fmt.Sprintf("late=%t churn=%t", late, churn), func(t *testing.T) {
+			kt.Run(t, fmt.Sprintf("late=%t churn=%t", late, churn), func(t *testing.T) {
 				kt.IsolateHold(t, func() {
 					h, births := kt.Hold(t, rt), 0
 					if late {
@@ -237,7 +237,7 @@ func TestSignalsRacingWithReleaseAreNotLost(t *testing.T) {
 		sigs = append(sigs, syscall.Signal(kt.RTMin+1))
 	}
 	for _, sig := range sigs {
-		t.Run(sigmask.Name(sig), func(t *testing.T) {
+		kt.Run(t, sigmask.Name(sig), func(t *testing.T) {
 			kt.IsolateHold(t, func() { raceRelease(t, sig, kt.Count(1000, 100)) })
 		})
 	}
