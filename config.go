@@ -9,8 +9,8 @@ import "github.com/go-sigmask/sigmask/internal/signals"
 // encoding/json. On null or an error the set is unchanged.
 func (s *SigSet) UnmarshalJSON(data []byte) error { return s.read(signals.FromJSON(data)) }
 
-// UnmarshalYAML reads a string, a number, or a sequence of either, for
-// gopkg.in/yaml.v3. A number is decimal as in [Parse], even with a leading zero.
+// UnmarshalYAML reads a string, a number, or a sequence of either, for YAML
+// decoders. With yaml.v3 a number is decimal as in [Parse], even with a leading zero.
 // On null or an error the set is unchanged.
 func (s *SigSet) UnmarshalYAML(unmarshal func(any) error) error {
 	return s.read(signals.FromYAML(unmarshal))
@@ -19,6 +19,14 @@ func (s *SigSet) UnmarshalYAML(unmarshal func(any) error) error {
 // UnmarshalTOML reads a string, an integer, or an array of either, for
 // github.com/BurntSushi/toml. On an error the set is unchanged.
 func (s *SigSet) UnmarshalTOML(value any) error { return s.read(signals.FromTOML(value)) }
+
+// UnmarshalMapstructure reads a string, a number, or a slice of either, for viper
+// and other users of github.com/go-viper/mapstructure/v2. That module calls it from
+// v2.5.0 on, which is later than viper v1.21.0 asks for. A default may also be a
+// SigSet, a [Signal] or a [syscall.Signal]. On nil or an error the set is unchanged.
+func (s *SigSet) UnmarshalMapstructure(value any) error {
+	return s.read(signals.FromMapstructure(value))
+}
 
 func (s *SigSet) read(field signals.Field, err error) error {
 	if err != nil || field.Null {
@@ -35,9 +43,8 @@ func (s *SigSet) read(field signals.Field, err error) error {
 // error the signal is unchanged.
 func (s *Signal) UnmarshalJSON(data []byte) error { return s.read(signals.FromJSON(data)) }
 
-// UnmarshalYAML reads a string or a number, for gopkg.in/yaml.v3. A number is
-// decimal as in [ParseSignal], even with a leading zero. On null or an error the
-// signal is unchanged.
+// UnmarshalYAML reads a string or a number, as [SigSet.UnmarshalYAML] does. On null
+// or an error the signal is unchanged.
 func (s *Signal) UnmarshalYAML(unmarshal func(any) error) error {
 	return s.read(signals.FromYAML(unmarshal))
 }
@@ -45,6 +52,12 @@ func (s *Signal) UnmarshalYAML(unmarshal func(any) error) error {
 // UnmarshalTOML reads a string or an integer, for github.com/BurntSushi/toml. On
 // an error the signal is unchanged.
 func (s *Signal) UnmarshalTOML(value any) error { return s.read(signals.FromTOML(value)) }
+
+// UnmarshalMapstructure reads a string or a number, as
+// [SigSet.UnmarshalMapstructure] does. On nil or an error the signal is unchanged.
+func (s *Signal) UnmarshalMapstructure(value any) error {
+	return s.read(signals.FromMapstructure(value))
+}
 
 func (s *Signal) read(field signals.Field, err error) error {
 	if err != nil || field.Null {

@@ -8,12 +8,13 @@ import (
 	"flag"
 	"fmt"
 	"log"
+	"os"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
 )
 
-// The same fields work with gopkg.in/yaml.v3 and github.com/BurntSushi/toml.
+// The same fields work in YAML and TOML, and with viper.
 func Example_configFile() {
 	config := struct {
 		Stop   sigmask.SigSet
@@ -59,6 +60,28 @@ func ExampleSigSet_UnmarshalTOML() {
 	// Output: SIGINT,SIGTERM <nil>
 }
 
+// Viper calls the method with a value from a file, a flag or the environment, or
+// with the program's default.
+func ExampleSigSet_UnmarshalMapstructure() {
+	for _, value := range []any{"INT,TERM", []any{"INT", 15}, []os.Signal{os.Interrupt, syscall.SIGTERM}} {
+		var set sigmask.SigSet
+		err := set.UnmarshalMapstructure(value)
+		fmt.Println(set, err)
+	}
+	// Output:
+	// SIGINT,SIGTERM <nil>
+	// SIGINT,SIGTERM <nil>
+	// SIGINT,SIGTERM <nil>
+}
+
+// Viper calls the method with the field's value, here 15 from a JSON file.
+func ExampleSignal_UnmarshalMapstructure() {
+	var sig sigmask.Signal
+	err := sig.UnmarshalMapstructure(float64(15))
+	fmt.Println(sig, err)
+	// Output: SIGTERM <nil>
+}
+
 func ExampleSigSet_IsZero() {
 	fmt.Println(sigmask.SigSet{}.IsZero(), sigmask.Of(syscall.SIGINT).IsZero())
 	// Output: true false
@@ -92,6 +115,14 @@ func ExampleSignal_decoders() {
 	// Output: SIGHUP SIGINT SIGTERM <nil>
 }
 
+func ExampleParse_fromGo() {
+	fmt.Println(sigmask.Parse("os.Interrupt, syscall.SIGTERM"))
+	fmt.Println(sigmask.Parse("[hangup broken pipe]")) // as fmt prints a []os.Signal
+	// Output:
+	// SIGINT,SIGTERM <nil>
+	// SIGHUP,SIGPIPE <nil>
+}
+
 func ExampleParse_pasted() {
 	for _, text := range []string{
 		`["SIGINT", "SIGTERM"]`,
@@ -113,5 +144,5 @@ func ExampleParse_pasted() {
 	// SIGINT,SIGTERM
 	// SIGHUP,SIGINT,SIGQUIT
 	// sigmask: Parse: "1-3" has two readings: for a range write first..last, and for a list use commas
-	// sigmask: Parse: "0000000000000004" looks like a hexadecimal mask from procfs, not a signal number: name the signals
+	// sigmask: Parse: "0000000000000004" looks like a hexadecimal mask from procfs or ps, not a signal number: name the signals
 }

@@ -57,11 +57,9 @@ func (s *Signal) UnmarshalText(text []byte) error {
 	return err
 }
 
-// ParseSignal reads one signal: a name in any letter case, with or without SIG;
-// an alias that this system has (IOT, CLD, POLL); a decimal number; or RTMIN,
-// RTMIN+n, RTMAX or RTMAX-n. It may have the dash of kill -TERM, and the quotes,
-// brackets and comments that [Parse] allows. It fails as Parse does, and also if
-// the text has no signal, more than one, or a range.
+// ParseSignal reads one signal, such as "TERM", "15" or "SIGRTMIN+3", in any form that
+// [Parse] reads. It fails as Parse does, and also if the text has no signal, more
+// than one, or a range.
 func ParseSignal(text string) (syscall.Signal, error) {
 	sig, err := signals.ParseOne(text)
 	return sig, opError("ParseSignal", err)

@@ -44,31 +44,12 @@ func Full() SigSet { return SigSet{signals.Full()} }
 // SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS and SIGEMT.
 func Safe() SigSet { return SigSet{signals.Safe()} }
 
-// Parse reads a list of signals, each as [ParseSignal] does. Commas,
-// semicolons, bars and white space separate them. Repeats, empty entries and a
-// byte-order mark do no harm, and empty text is the empty set.
+// Parse reads a list of signals as people and programs write it, such as "INT,TERM",
+// "[interrupt terminated]" or the text of [SigSet.String]. Empty text is the empty
+// set. The grammar is in docs/text.md.
 //
-// A list may be pasted from a config file, a script or a document. It may have
-// brackets around it, straight or typographic quotes, a dash or bullet on each
-// line, and comments from # or // to the end of a line:
-//
-//	["SIGINT", "SIGTERM"]
-//	'INT' 'TERM'
-//	-INT -15
-//	- INT   # Ctrl-C
-//
-// Parse also reads sets as [State.String] prints them: a range such as
-// SIGRTMIN+1..SIGRTMIN+3, which goes by number and has both its ends; "none";
-// "all"; and "all but" before a list. "All" is every signal of the system, which
-// is more than [Full] or [Safe].
-//
-// Text with two readings is refused: 1-3 or 1 -3, which may be a range or a
-// list; a dash before a signal in a list that has a range, which may add it or
-// take it out; and a mask from procfs such as 0000000000000004, which is SIGQUIT
-// there and SIGILL as a number.
-//
-// The error quotes the text at fault, and matches [syscall.EINVAL]. Text over
-// 64 KiB is refused.
+// Text that has two readings, or is over 64 KiB, is refused. The error quotes the
+// text at fault, and matches [syscall.EINVAL].
 func Parse(text string) (SigSet, error) {
 	bits, err := signals.ParseList(text)
 	return SigSet{bits}, opError("Parse", err)

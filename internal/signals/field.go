@@ -1,7 +1,9 @@
 package signals
 
 import (
+	"encoding"
 	"fmt"
+	"reflect"
 	"strconv"
 	"strings"
 )
@@ -30,6 +32,57 @@ func FromTOML(value any) (Field, error) {
 		}
 		return text
 	})
+}
+
+// FromMapstructure reads what mapstructure passes on: a value from any decoder, or
+// any Go value that the program has set as a default or a hook has made. A whole
+// float counts as an integer, as all numbers from JSON are floats.
+func FromMapstructure(value any) (Field, error) {
+	value = asDecoded(value)
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Slice || v.Kind() == reflect.Array {
+		entries := make([]any, v.Len())
+		for i := range entries {
+			entries[i] = asDecoded(v.Index(i).Interface())
+		}
+		value = entries
+	}
+	return fromValue(value, func(_ int, number any) string {
+		if f, ok := number.(float64); ok {
+			return strconv.FormatFloat(f, 'f', -1, 64)
+		}
+		return fmt.Sprint(number)
+	})
+}
+
+// asDecoded gives a string or number of any Go type the type that a decoder would.
+func asDecoded(value any) any {
+	v := reflect.Indirect(reflect.ValueOf(value))
+	if !v.IsValid() {
+		return nil
+	}
+	switch value := v.Interface().(type) {
+	case []byte:
+		return string(value)
+	case interface{ Float64() (float64, error) }: // json.Number
+		if f, err := value.Float64(); err == nil {
+			return f
+		}
+	case encoding.TextMarshaler: // a SigSet or a Signal
+		if text, err := value.MarshalText(); err == nil {
+			return string(text)
+		}
+	}
+	switch {
+	case v.Kind() == reflect.String:
+		return v.String()
+	case v.CanInt():
+		return v.Int()
+	case v.CanUint():
+		return v.Uint()
+	case v.CanFloat():
+		return v.Float()
+	}
+	return v.Interface()
 }
 
 // FromYAML reads a value through the function that a YAML decoder offers. It

@@ -8,15 +8,19 @@ import (
 	"syscall"
 )
 
-// parseSignal reads the name or number of one signal. An error quotes word,
-// which is text as the user wrote it.
+// parseSignal reads the name, number or description of one signal. An error quotes
+// word, which is text as the user wrote it.
 func parseSignal(word, text string) (syscall.Signal, error) {
+	if sig, ok := goNames()[upper(text)]; ok {
+		return sig, nil
+	}
+	text, _ = cutSignalWord(text)
 	if isMask(text) {
-		return 0, badWord(word, "looks like a hexadecimal mask from procfs, not a signal number: name the signals")
+		return 0, badWord(word, "looks like a hexadecimal mask from procfs or ps, not a signal number: name the signals")
 	}
 	if n, ok := number(text); ok {
 		if n < 1 || n > Max {
-			return 0, badWord(word, fmt.Sprintf("is out of range: signals are 1 to %d here", Max))
+			return 0, outOfRange(word, n)
 		}
 		return syscall.Signal(n), nil
 	}
@@ -33,18 +37,33 @@ func parseSignal(word, text string) (syscall.Signal, error) {
 	if isKnownSomewhere(name) {
 		return 0, lacking(word)
 	}
+	if slices.Contains([]string{"EXIT", "ERR", "DEBUG", "RETURN"}, name) {
+		return 0, badWord(word, "is no signal, but an event in a shell that trap takes like one: leave it out")
+	}
 	return 0, unknown(word)
 }
 
+// outOfRange also says what the number means to a shell.
+func outOfRange(word string, n int) error {
+	why := fmt.Sprintf("is out of range: signals are 1 to %d here", Max)
+	if sig := syscall.Signal(n - 128); n == 0 {
+		why += "; to a shell's trap it is the shell's exit, and to kill it is no signal: leave it out"
+	} else if Valid(sig) && n < 255 {
+		why += fmt.Sprintf("; as an exit status it is 128 plus signal %d: write %s", sig, Name(sig))
+	}
+	return badWord(word, why)
+}
+
 // isMask reports whether text is a set as /proc/pid/status has it, in 16 digits
-// or on MIPS 32, or is the label of one.
+// or on MIPS 32, or is the label of one. In a narrow column ps prints 8 digits,
+// after a < if it has cut some off.
 func isMask(text string) bool {
 	text = upper(text)
 	if label, _, ok := strings.Cut(text, ":"); ok {
 		return slices.Contains([]string{"SIGPND", "SHDPND", "SIGBLK", "SIGIGN", "SIGCGT"}, label)
 	}
-	digits := strings.TrimPrefix(text, "0X")
-	return (len(digits) == 16 || len(digits) == 32) && strings.Trim(digits, "0123456789ABCDEF") == ""
+	digits := strings.TrimPrefix(strings.TrimPrefix(text, "<"), "0X")
+	return slices.Contains([]int{8, 16, 32}, len(digits)) && strings.Trim(digits, "0123456789ABCDEF") == ""
 }
 
 // isDashedPair reports whether a bare name is two signals with a dash between,
@@ -121,8 +140,17 @@ func number(s string) (n int, ok bool) {
 	return n, s != ""
 }
 
-// bareName returns word in upper case, without its SIG.
-func bareName(word string) string { return strings.TrimPrefix(upper(word), "SIG") }
+// bareName returns word in upper case, without its SIG and the Go package
+// before that.
+func bareName(word string) string {
+	word = upper(word)
+	for _, prefix := range []string{"SIG", "SYSCALL.SIG", "UNIX.SIG"} {
+		if name, ok := strings.CutPrefix(word, prefix); ok {
+			return name
+		}
+	}
+	return word
+}
 
 // upper changes the case of ASCII alone, so that no other letter can fold into
 // a name.

@@ -32,17 +32,26 @@ func words(text string) ([]word, error) {
 	var list []word
 	for line := range strings.FieldsFuncSeq(text, endsLine) {
 		for entry := range strings.FieldsFuncSeq(dropBullet(line), endsEntry) {
-			last := ""
-			for _, field := range fields(entry) {
-				// A quote inside a word stays, so that 1'5 is not two signals.
-				if field = strings.Trim(field, quotes); field != "" {
-					list = append(list, word{field, last})
-					last = field
-				}
+			var w word
+			for run := unquote(fields(entry)); len(run) > 0; {
+				w.after = w.text
+				w.text, run = cutPhrase(run)
+				list = append(list, w)
 			}
 		}
 	}
 	return list, nil
+}
+
+// unquote removes the quotes around each field, and fields that have nothing else.
+// A quote inside a word stays, so that 1'5 is not two signals.
+func unquote(fields []string) (run []string) {
+	for _, field := range fields {
+		if field = strings.Trim(field, quotes); field != "" {
+			run = append(run, field)
+		}
+	}
+	return run
 }
 
 func endsLine(r rune) bool  { return r == '\r' || r == '\n' }

@@ -5,16 +5,12 @@
 package decoders
 
 import (
-	"encoding/json"
 	"fmt"
 	"go/build"
-	"slices"
+	"regexp"
 	"strings"
 	"syscall"
 	"testing"
-
-	"github.com/BurntSushi/toml"
-	"gopkg.in/yaml.v3"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -31,50 +27,22 @@ var (
 	intAndTerm = sigmask.Of(syscall.SIGINT, syscall.SIGTERM)
 )
 
-type format struct {
-	name      string
-	layout    string // a file with one key and its value
-	marshal   func(any) ([]byte, error)
-	unmarshal func([]byte, any) error
-}
-
-var formats = []format{
-	{"json", `{"%s": %s}`, json.Marshal, json.Unmarshal},
-	{"yaml", "%s: %s\n", yaml.Marshal, yaml.Unmarshal},
-	{"toml", "%s = %s\n", toml.Marshal, toml.Unmarshal},
-}
-
-// each runs test for the formats that are named.
-func each(t *testing.T, names, value string, test func(*testing.T, format)) {
-	for name := range strings.FieldsSeq(names) {
-		f := formats[slices.IndexFunc(formats, func(f format) bool { return f.name == name })]
-		t.Run(name+" "+value, func(t *testing.T) { test(t, f) })
-	}
-}
-
-const all = "json yaml toml"
-
-func (f format) read(key, value string) (config, error) {
-	c := defaults
-	err := f.unmarshal(fmt.Appendf(nil, f.layout, key, value), &c)
-	return c, err
-}
-
 func TestSetReadsAStringANumberOrAList(t *testing.T) {
 	for _, c := range []struct {
 		formats, value string
 		want           sigmask.SigSet
 	}{
-		{all, `"int, SIGTERM"`, intAndTerm},
-		{all, `"-INT -15 # as for kill"`, intAndTerm},
-		{all, `["INT", "TERM"]`, intAndTerm},
-		{all, `[2, 15]`, intAndTerm},
-		{all, `["INT", 15, "15"]`, intAndTerm},
-		{all, `15`, sigmask.Of(syscall.SIGTERM)},
-		{all, `["1..2", 3]`, sigmask.Of(syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT)},
-		{all, `[]`, sigmask.SigSet{}},
-		{all, `""`, sigmask.SigSet{}},
-		{"json yaml", `null`, defaults.Set},
+		{every, `"int, SIGTERM"`, intAndTerm},
+		{every, `"interrupt, syscall.SIGTERM"`, intAndTerm},
+		{every, `"-INT -15 # as for kill"`, intAndTerm},
+		{listing, `["INT", "TERM"]`, intAndTerm},
+		{listing, `[2, 15]`, intAndTerm},
+		{listing, `["INT", 15, "15"]`, intAndTerm},
+		{every, `15`, sigmask.Of(syscall.SIGTERM)},
+		{listing, `["1..2", 3]`, sigmask.Of(syscall.SIGHUP, syscall.SIGINT, syscall.SIGQUIT)},
+		{listing, `[]`, sigmask.SigSet{}},
+		{every, `""`, sigmask.SigSet{}},
+		{"json yaml goccy sigs viper/json viper/yaml", `null`, defaults.Set},
 		{"yaml", `~`, defaults.Set},
 		{"yaml", ``, defaults.Set},
 		{"yaml", `none`, sigmask.SigSet{}},
@@ -100,11 +68,11 @@ func TestSignalReadsANameOrANumber(t *testing.T) {
 		formats, value string
 		want           sigmask.Signal
 	}{
-		{all, `"term"`, term},
-		{all, `"-15"`, term},
-		{all, `15`, term},
-		{all, `""`, sigmask.Signal{}},
-		{"json yaml", `null`, defaults.One},
+		{every, `"term"`, term},
+		{every, `"-15"`, term},
+		{every, `15`, term},
+		{every, `""`, sigmask.Signal{}},
+		{"json yaml goccy sigs viper/json viper/yaml", `null`, defaults.One},
 		{"yaml", `SIGTERM`, term},
 		{"yaml", `015`, term},
 	} {
@@ -119,11 +87,11 @@ func TestSignalReadsANameOrANumber(t *testing.T) {
 func (f format) refuses(t *testing.T, key, value, says string) {
 	t.Helper()
 	got, err := f.read(key, value)
-	// Package toml keeps only the text of an error.
+	// The TOML decoders keep only the text of an error.
 	if err == nil || !strings.Contains(err.Error(), says) {
 		t.Fatalf("%s of %s: got error %v, want one that says %s", key, value, err, says)
 	}
-	if f.name != "toml" {
+	if f.language != "toml" {
 		kt.Fails(t, err, syscall.EINVAL)
 	}
 	kt.Equal(t, "config", got, defaults)
@@ -131,19 +99,19 @@ func (f format) refuses(t *testing.T, key, value, says string) {
 
 func TestABadEntryIsNamedAndChangesNothing(t *testing.T) {
 	for _, c := range []struct{ formats, value, says string }{
-		{all, `"TREM"`, `"TREM"`},
-		{all, `0`, `"0"`},
-		{all, `-1`, `"-1"`},
-		{all, `200`, `"200"`},
-		{all, `4294967298`, `"4294967298"`},
-		{all, `1.5`, `"1.5"`},
-		{all, `15.0`, `"15.0"`},
-		{all, `1e1`, "not a signal number"},
-		{all, `true`, `"true"`},
-		{all, `"1-3"`, "two readings"},
-		{all, `"0000000000000004"`, "procfs"},
+		{listing, `"TREM"`, `"TREM"`},
+		{listing, `0`, `"0"`},
+		{listing, `-1`, `"-1"`},
+		{listing, `200`, `"200"`},
+		{exact, `4294967298`, `"4294967298"`},
+		{listing, `1.5`, `"1.5"`},
+		{exact, `15.0`, `"15.0"`},
+		{exact, `1e1`, "not a signal number"},
+		{listing, `true`, `"true"`},
+		{listing, `"1-3"`, "two readings"},
+		{listing, `"0000000000000004"`, "procfs"},
 		{"json yaml", `18446744073709551618`, `"18446744073709551618"`},
-		{"json yaml", `{"INT": 2}`, "INT"},
+		{"json yaml goccy sigs viper/json viper/yaml", `{"int": 2}`, "int"},
 		{"json yaml", `{"INT": [2]}`, "is a map"},
 		{"yaml", `{INT, TERM}`, "is a map"},
 		{"yaml", `{2, 15}`, "is a map"},
@@ -171,28 +139,26 @@ func TestABadEntryIsNamedAndChangesNothing(t *testing.T) {
 
 func TestABadListIsNamedAndChangesNothing(t *testing.T) {
 	for _, c := range []struct{ formats, key, value, says string }{
-		{all, "set", `[2, [15]]`, `entry 2 of the list: "[15]"`},
+		{every, "set", `"TREM"`, `"TREM"`},
+		{listing, "set", `[2, [15]]`, `entry 2 of the list: "[15]"`},
 		{"json yaml", "set", `[2, null, 15]`, `entry 2 of the list: "null"`},
 		{"yaml", "set", "\n  - INT\n  -\n  - 15", `entry 2 of the list: "null"`},
-		{all, "set", `["1..15", "-9"]`, "two readings"},
-		{all, "one", `["TERM"]`, "is a list"},
-		{all, "one", `[]`, "is a list"},
-		{all, "one", `"INT,TERM"`, "only one"},
+		{listing, "set", `["1..15", "-9"]`, "two readings"},
+		{listing, "one", `["TERM"]`, "is a list"},
+		{listing, "one", `[]`, "is a list"},
+		{listing, "one", `"INT,TERM"`, "only one"},
 	} {
 		each(t, c.formats, c.value, func(t *testing.T, f format) { f.refuses(t, c.key, c.value, c.says) })
 	}
 }
 
 func TestBothAreWrittenAsText(t *testing.T) {
-	written := map[string]string{
-		"json": `{"set":"SIGINT,SIGTERM","one":"SIGTERM"}`,
-		"yaml": "set: SIGINT,SIGTERM\none: SIGTERM\n",
-		"toml": "set = \"SIGINT,SIGTERM\"\none = \"SIGTERM\"\n",
-	}
-	each(t, all, "", func(t *testing.T, f format) {
+	each(t, every, "", func(t *testing.T, f format) {
 		text, err := f.marshal(config{intAndTerm, term})
 		kt.Must(t, err)
-		kt.Equal(t, "file", string(text), written[f.name])
+		if !regexp.MustCompile(`set\W+SIGINT,SIGTERM\b`).Match(text) || !regexp.MustCompile(`one\W+SIGTERM\b`).Match(text) {
+			t.Fatalf("it wrote %s", text)
+		}
 
 		configs := []config{{}, {sigmask.Full(), term}}
 		for sig := range sigmask.Full().All() {
@@ -215,7 +181,7 @@ func TestOnlyWhatIsEmptyIsOmitted(t *testing.T) {
 		Set sigmask.SigSet `json:"set,omitzero" yaml:"set,omitempty" toml:"set,omitempty"`
 		One sigmask.Signal `json:"one,omitzero" yaml:"one,omitempty" toml:"one,omitempty"`
 	}
-	each(t, all, "", func(t *testing.T, f format) {
+	each(t, exact+" goccy", "", func(t *testing.T, f format) {
 		for given, want := range map[optional]config{{}: defaults, {intAndTerm, term}: {intAndTerm, term}} {
 			text, err := f.marshal(given)
 			kt.Must(t, err)
@@ -227,13 +193,13 @@ func TestOnlyWhatIsEmptyIsOmitted(t *testing.T) {
 }
 
 func TestPointersAndSlices(t *testing.T) {
-	each(t, all, "", func(t *testing.T, f format) {
+	each(t, exact+" viper", "", func(t *testing.T, f format) {
 		var got struct {
 			Set  *sigmask.SigSet
 			Each []sigmask.Signal
 		}
-		kt.Must(t, f.unmarshal(fmt.Appendf(nil, f.layout, "set", `["INT", 15]`), &got))
-		kt.Must(t, f.unmarshal(fmt.Appendf(nil, f.layout, "each", `[15, "int"]`), &got))
+		kt.Must(t, f.unmarshal(f.file("set", `["INT", 15]`), &got))
+		kt.Must(t, f.unmarshal(f.file("each", `[15, "int"]`), &got))
 		kt.Equal(t, "set", *got.Set, intAndTerm)
 		kt.Equal(t, "each", fmt.Sprint(got.Each), "[SIGTERM SIGINT]")
 	})
@@ -242,7 +208,7 @@ func TestPointersAndSlices(t *testing.T) {
 func TestSignalAsAKey(t *testing.T) {
 	each(t, "json yaml", "", func(t *testing.T, f format) {
 		var got map[sigmask.Signal]int
-		kt.Must(t, f.unmarshal(fmt.Appendf(nil, f.layout, "15", "1"), &got))
+		kt.Must(t, f.unmarshal(f.file("15", "1"), &got))
 		kt.Equal(t, "map", fmt.Sprint(got), "map[SIGTERM:1]")
 	})
 }
@@ -252,9 +218,36 @@ func TestTheLibraryImportsNoDecoder(t *testing.T) {
 		pkg, err := build.ImportDir(dir, 0)
 		kt.Must(t, err)
 		for _, path := range pkg.Imports {
-			if slices.ContainsFunc(formats, func(f format) bool { return strings.Contains(path, f.name) }) {
+			if regexp.MustCompile("json|yaml|toml|mapstructure").MatchString(path) {
 				t.Errorf("package %s imports %s", pkg.Name, path)
 			}
 		}
 	}
+}
+
+// This is the table of docs/text.md.
+func TestWhereDecodersDiffer(t *testing.T) {
+	values := []string{`[2, 15]`, `015`, `00000004`, `0xf`, `15.0`, `-1`}
+	for names, row := range map[string]string{
+		"json":                  "SIGINT,SIGTERM refused refused refused refused refused",
+		"yaml":                  "SIGINT,SIGTERM SIGTERM refused refused refused refused",
+		"goccy sigs viper/yaml": "SIGINT,SIGTERM SIGPIPE SIGILL SIGTERM SIGTERM refused",
+		"toml":                  "SIGINT,SIGTERM refused refused SIGTERM refused refused",
+		"pelletier":             "refused refused refused refused refused SIGHUP",
+	} {
+		each(t, names, "", func(t *testing.T, f format) {
+			for i, want := range strings.Fields(row) {
+				got := "refused"
+				if c, err := f.read("set", values[i]); err == nil {
+					got = c.Set.String()
+				}
+				kt.Equal(t, values[i], got, want)
+			}
+		})
+	}
+	each(t, "pelletier", "a map", func(t *testing.T, f format) {
+		got, err := f.read("one", `{signal = 15}`)
+		kt.Must(t, err)
+		kt.Equal(t, "signal", got.One, term)
+	})
 }

@@ -5,6 +5,9 @@ package api_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
+	"math"
+	"os"
 	"strings"
 	"syscall"
 	"testing"
@@ -81,6 +84,49 @@ func TestSignalsAndSetsAsJSONKeys(t *testing.T) {
 	out, err := json.Marshal(config)
 	kt.Must(t, err)
 	kt.Equal(t, "JSON", string(out), `{"One":{"SIGINT":"a","SIGTERM":"b"},"Many":{"SIGINT,SIGTERM":"c"}}`)
+}
+
+// Viper passes on a default as it is, and a hook for TextUnmarshaler a pointer.
+func TestMapstructureMayPassAnyGoValue(t *testing.T) {
+	type name string
+	const sig = syscall.SIGTERM
+	before, one, both := sigmask.Of(syscall.SIGQUIT), sigmask.Of(sig), sigmask.Of(syscall.SIGINT, sig)
+	for _, c := range []struct {
+		want   sigmask.SigSet
+		values []any
+	}{
+		{one, []any{"TERM", name("TERM"), []byte(termNumber), sig, int(sig), uint8(sig), int32(sig), float32(sig), float64(sig),
+			json.Number(termNumber), sigmask.Signal{Signal: sig}, &sigmask.Signal{Signal: sig}, one}},
+		{both, []any{both, &both, []string{"INT", "TERM"}, []any{"INT", float64(sig)}, []os.Signal{os.Interrupt, sig},
+			[...]int{int(syscall.SIGINT), int(sig)}, []sigmask.Signal{{Signal: syscall.SIGINT}, {Signal: sig}}}},
+		{sigmask.SigSet{}, []any{"", []string(nil), sigmask.SigSet{}}},
+		{before, []any{nil, (*sigmask.SigSet)(nil)}},
+	} {
+		for _, value := range c.values {
+			what, set, single := fmt.Sprintf("%#v", value), before, sigmask.Signal{}
+			kt.Must(t, set.UnmarshalMapstructure(value))
+			kt.Equal(t, what, set, c.want)
+			if err := single.UnmarshalMapstructure(value); c.want == one {
+				kt.Must(t, err)
+				kt.Equal(t, what, single.Signal, sig)
+			} else if c.want == both {
+				kt.Fails(t, err, syscall.EINVAL, "one")
+			}
+		}
+	}
+}
+
+func TestABadGoValueIsNamedAndChangesNothing(t *testing.T) {
+	for says, value := range map[string]any{
+		`"-1"`: int8(-1), `"-2"`: json.Number("-2"), `"1.5"`: 1.5, `"NaN"`: math.NaN(), `"4294967298"`: float64(1<<32 + 2),
+		`"0"`: syscall.Signal(0), `"300"`: sigmask.Signal{Signal: 300}, `"true"`: true, "is a map": map[string]any{"signal": 2},
+		`"{2}"`: struct{ n int }{2}, `entry 2 of the list: "null"`: []os.Signal{os.Kill, nil}, `entry 1 of the list: "[2]"`: [][]int{{2}},
+	} {
+		set, sig := sigmask.Of(syscall.SIGQUIT), sigmask.Signal{Signal: syscall.SIGQUIT}
+		kt.Fails(t, set.UnmarshalMapstructure(value), syscall.EINVAL, says)
+		kt.Fails(t, sig.UnmarshalMapstructure(value), syscall.EINVAL, says)
+		kt.Equal(t, "afterwards", fmt.Sprint(set, sig), "SIGQUIT SIGQUIT")
+	}
 }
 
 // checkAgainstEncodingJSON compares the library's reading of JSON with that of

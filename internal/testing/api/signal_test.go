@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"flag"
+	"fmt"
 	"maps"
 	"math/rand/v2"
 	"os"
@@ -26,13 +27,17 @@ var intAndTerm = []string{
 	"SIGINT,SIGTERM", "int term", "SigTerm;sIgInT", "INT|TERM", "INT\tTERM\n", "INT\r\nTERM\r\n",
 	" ,INT,,TERM, INT ;", "\uFEFFINT,TERM", "INT\u00A0TERM", "INT\u2003\u2028TERM", "INT,\u200BTERM",
 	"\u200EINT,TE\u00ADRM", "ＩＮＴ，ＴＥＲＭ", "INT、TERM",
-	"0" + intNumber + " " + termNumber, "0000000" + intNumber + ",0" + termNumber,
+	"0" + intNumber + " " + termNumber, "000000" + intNumber + ",0" + termNumber,
 	"\xFF\xFEI\x00N\x00T\x00,\x00T\x00E\x00R\x00M\x00", "\xFE\xFF\x00I\x00N\x00T\x00 \x00T\x00E\x00R\x00M",
 
 	// From config files and programs.
 	`["SIGINT", "SIGTERM"]`, "[INT, TERM]", "[ INT TERM ],", "[" + intNumber + "," + termNumber + "]\n",
 	"[\n  \"INT\", # Ctrl-C\n  \"TERM\", // the operator's \"stop\n]\n", "('INT', 'TERM',)", "{INT, TERM}", "(INT TERM)",
 	"- INT\n- TERM", "---\r\n  - \"INT\"\r\n  -\t" + termNumber + "\r\n", "- -INT\n- TERM", "- INT, TERM",
+
+	// From Go source, and from what Go prints.
+	"syscall.SIGINT, syscall.SIGTERM", "{os.Interrupt, unix.SIGTERM}", "unix.SIGINT|SYSCALL.sigterm",
+	fmt.Sprint([]os.Signal{syscall.SIGINT, syscall.SIGTERM}), "Signal " + intNumber + " signal\t" + termNumber,
 
 	// From scripts.
 	"'INT' 'TERM'", `"INT,TERM"`, `" INT " '' TERM`, `'["INT", "TERM"]'`, "-INT -" + termNumber, "-SIGINT, -sigterm",
@@ -96,6 +101,8 @@ var badWords = []string{
 	"TREM", "SIG", "SIGSIGINT", "SIG2", "0", "-0", "--9", "-", "*", "+9", "0x9", "1.5", "129", "18446744073709551618",
 	"RTMIN-1", "RTMAX+1", "RTMIN+", "RTMIN+99", "RTMIN3", "RTMIN+-1", "RTMIN+4294967296", "ſIGINT", "ınt",
 	strconv.Itoa(highest + 1), "SIGALL", "1''5", "2)", "stop:",
+	"signal", "signal 0", "signal 200", "syscall.", "syscall.TERM", "syscall.15", "unix.SIGTREM", "os.SIGINT", "os.Terminated",
+	"syscall.unix.SIGINT", "SIGterminated",
 }
 
 func TestBadTextIsQuotedAndChangesNothing(t *testing.T) {
@@ -172,7 +179,13 @@ var badTexts = map[string]string{
 	"0000000000000004": `"0000000000000004" looks like a hexadecimal mask`, "INT, 0000000000000015": "procfs",
 	"00000000000000000000000000000004": "procfs", "fffffffe7ffbfeff": "procfs", "0x0000000000004002": "procfs",
 	"0000000000000000": "procfs", "SigBlk:\t0000000000000004": "procfs", "['0000000000000004']": "procfs",
-	"1..0000000000000004": "procfs",
+	"1..0000000000000004": "procfs", "00000004": `"00000004" looks like a hexadecimal mask`, "<7ffbfeff": "or ps",
+	"signal 00000004": "or ps",
+
+	"143": "exit status", "INT 0": "trap it is the shell's exit", "EXIT INT": `"EXIT" is no signal`, "INT, err": "leave it out",
+
+	"user defined signal 3": `"user"`, "user defined, signal 1": `"user"`, "broken\npipe": `"broken"`, "signal, 2": `"signal"`,
+	"signal 2 -3": "two readings", "syscall.SIGINT-syscall.SIGTERM": "two readings",
 
 	"3..1": "backwards", "1..": "not a range", "..3": "not a range", "1...3": "not a range", "1..2..3": "not a range",
 	"1..TREM": `"TREM"`, "0..3": `"0" is out of range`, "1..999": `"999" is out of range`,
@@ -345,7 +358,8 @@ func TestSetInJSONAndFlags(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	more := []string{"RTMIN + 3, RTMAX-2", "all but RTMIN+1..RTMIN+3", `["\u0049NT", 15, "\ud83d\ude00\/"]`, "null", "[1.5, null]"}
+	more := []string{"RTMIN + 3, RTMAX-2", "all but RTMIN+1..RTMIN+3", `["\u0049NT", 15, "\ud83d\ude00\/"]`, "null", "[1.5, null]",
+		fmt.Sprint(slices.Collect(span(1, highest).All())), "(stopped stopped (signal))", "EMT trap", "unix.SIGHUP..os.Kill"}
 	for _, text := range slices.Concat(more, intAndTerm, badWords, slices.Sorted(maps.Keys(badTexts))) {
 		f.Add(text)
 	}
@@ -362,7 +376,7 @@ func FuzzParse(f *testing.F) {
 		if oneErr == nil {
 			kt.Equal(t, "ParseSignal", sigmask.Of(sig), set)
 		}
-		same := []string{set.String(), asInspectPrints(set)}
+		same := []string{set.String(), asInspectPrints(set), fmt.Sprint(slices.Collect(set.All()))}
 		if utf8.ValidString(text) && len(text) < 60000 { // not UTF-16, and with room
 			same = append(same, "# 'QUIT [\n"+text+" # 1-3, KILL")
 		}
