@@ -9,13 +9,24 @@ import (
 // KinfoProc is the start of struct kinfo_proc. The kernel copies as much of
 // each record as it is asked for.
 type KinfoProc struct {
-	_                              [288]byte
+	_                              [104]byte
+	threadFlags, pid, parent       int32
+	_                              [172]byte
 	Pending, Mask, Ignored, Caught Sigset
 	Stat                           byte
-	_                              [299 + kinfoPadding]byte
+	_                              [7]byte
+	command                        [24]byte
+	sleepsIn                       [8]byte
+	_                              [212 + kinfoPadding]byte
+	flags                          uint32
+	_                              [44]byte
 	TID                            int32 // -1 in the record of the process
 	_                              int32
 }
+
+func (k *KinfoProc) zombie() bool   { return k.flags&0x40000 != 0 }     // PS_ZOMBIE
+func (k *KinfoProc) inKernel() bool { return k.threadFlags&0x200 != 0 } // P_SYSTEM
+func (k *KinfoProc) traced() bool   { return k.flags&0x200 != 0 }       // PS_TRACED
 
 func kinfoName(pid int, threads bool, room int) []int32 {
 	const kernProc, byPID, withThreads = 66, 1, 0x40000000

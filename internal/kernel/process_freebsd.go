@@ -9,7 +9,6 @@ import (
 // ReadProcess returns the state of process pid, from sysctl. It takes two calls, as
 // the records of the threads leave out what is pending for the process.
 func ReadProcess(pid int) (Process, error) {
-	const zombie = 5 // SZOMB
 	threads, err := Kinfo(pid, true)
 	if err != nil {
 		return Process{}, err
@@ -19,7 +18,7 @@ func ReadProcess(pid int) (Process, error) {
 		return Process{}, err
 	}
 	k := &whole[0]
-	if k.Stat == zombie {
+	if k.zombie() {
 		return Process{}, unix.ESRCH
 	}
 	p := Process{Pending: signals.Join(k.Pending[:]), Ignored: signals.Join(k.Ignored[:]), Caught: signals.Join(k.Caught[:])}

@@ -12,20 +12,27 @@ import (
 
 // ReadProcess returns the state of process pid, from procfs.
 func ReadProcess(pid int) (Process, error) {
-	// An open directory stays with its process even if the pid is reused.
-	var tasks *os.Root
-	err := checkProcfs()
-	if err == nil {
-		tasks, err = os.OpenRoot("/proc/" + strconv.Itoa(pid) + "/task")
-	}
+	tasks, err := openTasks(pid)
 	if err != nil {
-		if unix.Kill(pid, 0) == unix.ESRCH {
-			return Process{}, unix.ESRCH
-		}
-		return Process{}, fmt.Errorf("procfs does not show the process: %w", err)
+		return Process{}, err
 	}
 	defer tasks.Close()
 	return readTasks(tasks.FS())
+}
+
+// openTasks opens the directory of a process's threads. That stays with the process
+// even if the pid is reused.
+func openTasks(pid int) (tasks *os.Root, err error) {
+	if err = checkProcfs(); err == nil {
+		if tasks, err = os.OpenRoot("/proc/" + strconv.Itoa(pid) + "/task"); err == nil {
+			return tasks, nil
+		}
+		err = fmt.Errorf("it may be mounted with hidepid: %w", err)
+	}
+	if unix.Kill(pid, 0) == unix.ESRCH {
+		return nil, unix.ESRCH
+	}
+	return nil, fmt.Errorf("procfs does not show the process: %w", err)
 }
 
 func readTasks(tasks fs.FS) (Process, error) {

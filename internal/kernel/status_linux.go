@@ -40,16 +40,20 @@ func parseStatus(text string) (status, error) {
 		if !found {
 			return status{}, fmt.Errorf("this procfs has no %s line: %w", key, errors.ErrUnsupported)
 		}
-		cut := max(len(value)-16, 0)
-		low, err := strconv.ParseUint(value[cut:], 16, 64)
-		high, highErr := strconv.ParseUint("0"+value[:cut], 16, 64)
-		if err != nil || highErr != nil || len(value) != 16 && len(value) != 32 {
+		if sets[i], found = parseMask(value); !found {
 			return status{}, fmt.Errorf("the %s line of procfs is not a signal set: %.40q", key, value)
 		}
-		sets[i] = signals.Join([]uint64{low, high})
 	}
 	s.blocked, s.pending, s.shared, s.ignored, s.caught = sets[0], sets[1], sets[2], sets[3], sets[4]
 	return s, nil
+}
+
+// parseMask reads a set in hexadecimal, of 64 bits or on MIPS 128.
+func parseMask(value string) (_ signals.Set, ok bool) {
+	cut := max(len(value)-16, 0)
+	low, err := strconv.ParseUint(value[cut:], 16, 64)
+	high, highErr := strconv.ParseUint("0"+value[:cut], 16, 64)
+	return signals.Join([]uint64{low, high}), err == nil && highErr == nil && (len(value) == 16 || len(value) == 32)
 }
 
 func field(text, key string) (value string, found bool) {

@@ -1,0 +1,65 @@
+// Sigmask tells what a signal would do to a process, and why. It is for the process
+// that will not die. It sends nothing.
+//
+// Usage:
+//
+//	sigmask [-s SIGNAL] PID...
+//
+// SIGNAL is a name or a number, such as HUP, SIGRTMIN+3 or 9. The default is SIGTERM.
+// The id of a thread stands for its process, except on OpenBSD. The command works on
+// Linux, FreeBSD and OpenBSD. Install it with
+//
+//	go install github.com/go-sigmask/sigmask/cmd/sigmask@latest
+//
+// For each process it prints the signals that are pending, ignored and caught, those
+// that each thread blocks, and a verdict:
+//
+//	$ sigmask -s HUP 4242
+//	process 4242 "sleep"
+//	pending      none
+//	ignored      SIGHUP
+//	caught       none
+//	thread 4242  blocked none; pending none
+//	SIGHUP would do nothing: it is ignored.
+//
+// # Verdicts
+//
+// The signal "would end", "would stop" or "would resume" the process if nothing is in
+// its way. SIGCONT resumes a stopped process even if it is blocked or ignored.
+//
+// It "would do nothing" if it is ignored, by the program or by default. Nor does it
+// to a zombie, which stays until its parent waits for it, to a process that is exiting
+// already, or to a kernel thread. Pid 1 gets only the signals that it has a handler
+// for, and on Linux a SIGKILL or SIGSTOP from outside its PID namespace.
+//
+// It "would stay pending", or "is pending already", while every thread blocks it or
+// the process is stopped.
+//
+// It "is caught" by a handler, or "would go to" a signalfd, a thread in sigwait or a
+// tracer. Then that program decides. A Go program catches nearly every signal, and
+// unless it has asked for SIGTERM, its runtime's handler ends it.
+//
+// The verdict also says if this user may not send the signal.
+//
+// # Limits
+//
+// A verdict is for one moment. A thread that leaves sigwait now and then, or that
+// unblocks signals only while it is in ppoll or sigsuspend, gives different ones.
+//
+// A thread in sigwait can look as if it neither blocked nor caught the signals that it
+// waits for. On Linux the command reads that set from the process's memory, which
+// takes the right to attach a debugger, though it attaches none. Without that right,
+// and on the BSDs, it says that the signal "may go to" the thread. On Linux only root
+// sees the waits and signalfds of another user's process.
+//
+// The command does not look at frozen cgroups, at security modules that refuse a
+// signal, or at whether a process group is orphaned. Only on Linux does it tell of a
+// process that is exiting or in an uninterruptible sleep. Under gVisor it fails, as
+// procfs has no masks there.
+//
+// # Exit status
+//
+// The status is 0 if every process was shown, whatever its verdict. It is 1 if a PID
+// is bad, or its process is gone or hidden, as by hidepid; the others are still shown.
+// It is 2 for a bad signal or option, and on an unsupported system.
+package main

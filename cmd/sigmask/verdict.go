@@ -1,0 +1,170 @@
+//go:build linux || freebsd || openbsd
+
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"runtime"
+	"slices"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+const linux = runtime.GOOS == "linux"
+
+// A process is all that a verdict rests on.
+type process struct {
+	kernel.Condition
+	sigmask.State      // empty for a zombie
+	forbidden     bool // this user may not signal it
+}
+
+func readProcess(id int) (p process, err error) {
+	if p.Condition, err = kernel.ReadCondition(id); err != nil || p.Zombie {
+		return p, err
+	}
+	p.forbidden = syscall.Kill(p.PID, 0) == syscall.EPERM
+	p.State, err = sigmask.Inspect(p.PID)
+	return p, cmp.Or(errors.Unwrap(err), err) // without the name of the call
+}
+
+// verdict says in one line what kill would do with sig, and why.
+func (p process) verdict(sig syscall.Signal) string {
+	line := sigmask.Name(sig) + " " + p.fate(sig) + "."
+	if p.Uninterruptible != 0 {
+		line += fmt.Sprintf(" Thread %d is in an uninterruptible sleep, which can hold up even SIGKILL.", p.Uninterruptible)
+	}
+	if p.forbidden && sig != syscall.SIGCONT { // which anyone in its session may send
+		line += " This user may not send it."
+	}
+	return line
+}
+
+// fate follows the signal through the kernel, to the first thing that is in its way.
+func (p process) fate(sig syscall.Signal) string {
+	const nothing = "would do nothing: "
+	switch {
+	case p.Zombie:
+		return fmt.Sprintf(nothing+"the process is a zombie, which has ended and stays until its parent%s waits for it", aside(p.Parent))
+	case p.Exiting:
+		return nothing + "the process is exiting already, and the kernel has not finished with it"
+	case p.Kernel && !p.Caught.Has(sig):
+		return nothing + "this is a kernel thread"
+	case p.Stopped && !p.Traced && sig == syscall.SIGCONT:
+		return "would resume the process, which is stopped"
+	case p.Stopped && !p.Traced && signals.Stopping().Has(sig):
+		return nothing + "the process is stopped already"
+	}
+
+	// The BSDs drop an ignored signal at once. Linux keeps it for whoever blocks it or
+	// traces the process.
+	blocked, why := p.blocked(sig, nil), p.whyDropped(sig)
+	switch dropped := why != "" && !(linux && (blocked || p.Traced)); {
+	case dropped && p.Stopped:
+		return nothing + why + ", and the process is stopped"
+	case dropped && !linux:
+		return nothing + why
+	}
+
+	pending := "would stay pending: "
+	if p.Pending.Has(sig) {
+		pending = "is pending already: "
+	}
+	switch {
+	case p.Stopped && p.Traced && !(linux && sig == syscall.SIGKILL):
+		return fmt.Sprintf("%sthe process is stopped until its tracer%s resumes it", pending, aside(p.Tracer))
+	case p.Stopped && sig != syscall.SIGKILL:
+		return pending + "the process is stopped until SIGCONT resumes it"
+	case blocked && p.Signalfd.Has(sig) && p.Pending.Has(sig):
+		return pending + "it is blocked on every thread, and the program has not read its signalfd"
+	case blocked && p.Signalfd.Has(sig):
+		return "would go to a signalfd, so the program decides"
+	case blocked:
+		return p.orSigwait(sig, pending+"it is blocked on every thread, until the program unblocks or takes it")
+	case p.Pending.Has(sig):
+		return pending + "no thread has acted on it yet"
+	}
+	return p.orSigwait(sig, p.delivery(sig))
+}
+
+// delivery says what sig does once it reaches a thread that does not block it.
+func (p process) delivery(sig syscall.Signal) string {
+	switch why := p.whyDropped(sig); {
+	case p.Traced && sig != syscall.SIGKILL:
+		return fmt.Sprintf("would go to the tracer%s which decides", cmp.Or(aside(p.Tracer), ","))
+	case p.Caught.Has(sig):
+		return "is caught, so the program decides"
+	case why != "":
+		return "would do nothing: " + why
+	case sig == syscall.SIGKILL:
+		return "would end the process: it cannot be caught, ignored or blocked"
+	case sig == syscall.SIGSTOP:
+		return "would stop the process: it cannot be caught, ignored or blocked"
+	case signals.Stopping().Has(sig):
+		return "would stop the process, unless its process group is orphaned, as a daemon's is"
+	}
+	return "would end the process: that is its default action"
+}
+
+// whyDropped says why the action of sig is to do nothing, or returns "".
+func (p process) whyDropped(sig syscall.Signal) string {
+	switch {
+	case p.Caught.Has(sig):
+		return ""
+	case signals.Harmless().Has(sig):
+		return "it is ignored by default"
+	case p.Ignored.Has(sig):
+		return "it is ignored"
+	case !p.Init:
+		return ""
+	case !signals.Unblockable().Has(sig):
+		return "the process is pid 1 of its namespace, and has no handler for it"
+	case p.PID == 1:
+		return "the process is pid 1 of this namespace, and nothing in that may kill or stop it"
+	}
+	return ""
+}
+
+// orSigwait returns otherwise, unless a thread in sigwait can take sig first.
+func (p process) orSigwait(sig syscall.Signal, otherwise string) string {
+	if signals.Unblockable().Has(sig) || p.Pending.Has(sig) {
+		return otherwise
+	}
+	var sure, maybe []int
+	for _, w := range p.Waiters {
+		if w.For.Has(sig) {
+			sure = append(sure, w.ID)
+		} else if w.For.Empty() {
+			maybe = append(maybe, w.ID)
+		}
+	}
+	switch either := slices.Concat(sure, maybe); {
+	case len(sure) > 0 && p.blocked(sig, sure):
+		return fmt.Sprintf("would go to thread %d, which is in sigwait, so the program decides", sure[0])
+	case len(either) > 0:
+		return fmt.Sprintf("may go to thread %d, which is in sigwait. Otherwise it %s", either[0], otherwise)
+	case p.WaitersHidden && !p.Caught.Has(sig) && !p.blocked(sig, nil):
+		return otherwise + ". A thread in sigwait would take it instead, and this user cannot see one"
+	}
+	return otherwise
+}
+
+// blocked reports whether every thread blocks sig, but for those of except.
+func (p process) blocked(sig syscall.Signal, except []int) bool {
+	return !slices.ContainsFunc(p.Threads, func(t sigmask.ThreadState) bool {
+		return !t.Blocked.Has(sig) && !slices.Contains(except, t.ID)
+	})
+}
+
+// aside names a process between commas. Its pid is 0 if the kernel does not tell.
+func aside(pid int) string {
+	if pid == 0 {
+		return ""
+	}
+	return fmt.Sprintf(", process %d,", pid)
+}

@@ -1,0 +1,178 @@
+//go:build linux || freebsd || openbsd
+
+package main
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"syscall"
+	"testing"
+
+	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/testing/program"
+)
+
+// Each test asks for a verdict, then sends the signal to see whether it was right.
+
+func TestWouldEnd(t *testing.T) {
+	for sig, step := range map[syscall.Signal]string{term: "nothing", usr1: "block here", kill: "ignore"} {
+		p := start(t, step)
+		says(t, p.PID, sig, "would end the process")
+		p.Send(sig)
+		dies(t, p, sig)
+	}
+}
+
+func TestIgnored(t *testing.T) {
+	for sig, why := range map[syscall.Signal]string{term: "it is ignored.", syscall.SIGWINCH: "it is ignored by default", syscall.SIGCONT: "it is ignored"} {
+		p := start(t, "ignore")
+		says(t, p.PID, sig, "would do nothing: "+why)
+		p.Send(sig)
+		isPending(t, p.PID, sig, false)
+		survives(t, p)
+	}
+}
+
+func TestCaught(t *testing.T) {
+	p := start(t, "catch")
+	says(t, p.PID, syscall.SIGHUP, "is caught, so the program decides")
+	p.Send(syscall.SIGHUP)
+	p.Expect("took SIGHUP")
+	survives(t, p)
+}
+
+func TestBlockedAndThenPending(t *testing.T) {
+	p := start(t, "block")
+	for _, verdict := range []string{"would stay pending", "is pending already"} {
+		says(t, p.PID, usr1, verdict+": it is blocked on every thread")
+		p.Send(usr1)
+		isPending(t, p.PID, usr1, true)
+	}
+	tell(p, "unblock")
+	dies(t, p, usr1)
+}
+
+func TestOneThreadThatDoesNotBlockIsEnough(t *testing.T) {
+	p := start(t, "block", "unblock")
+	says(t, p.PID, usr1, "would end the process")
+	p.Send(usr1)
+	dies(t, p, usr1)
+}
+
+func TestBlockedAndIgnored(t *testing.T) {
+	p := start(t, "block", "ignore")
+	if linux {
+		says(t, p.PID, usr1, "would stay pending")
+	} else {
+		says(t, p.PID, usr1, "would do nothing: it is ignored")
+	}
+	p.Send(usr1)
+	isPending(t, p.PID, usr1, linux)
+	survives(t, p)
+}
+
+func TestWouldStopAndResume(t *testing.T) {
+	for _, sig := range []syscall.Signal{syscall.SIGSTOP, syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU} {
+		p := start(t, "ignore")
+		says(t, p.PID, sig, "would stop the process")
+		p.Send(sig)
+		kt.Equal(t, "fate", kt.Fate(t, p.PID, 0), "stopped by "+sigmask.Name(sig))
+
+		says(t, p.PID, sig, "would do nothing: the process is stopped already")
+		p.Send(sig)
+		says(t, p.PID, term, "would do nothing: it is ignored, and the process is stopped")
+		p.Send(term)
+		says(t, p.PID, syscall.SIGCONT, "would resume the process")
+		p.Send(syscall.SIGCONT)
+		survives(t, p)
+	}
+}
+
+func TestAnOrphanedGroupDoesNotStop(t *testing.T) {
+	cmd := command(t)
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	p := program.Start(t, cmd)
+	p.Expect("ready")
+	says(t, p.PID, syscall.SIGTSTP, "would stop the process, unless its process group is orphaned")
+	p.Send(syscall.SIGTSTP)
+	survives(t, p)
+}
+
+func TestStopped(t *testing.T) {
+	p := start(t)
+	stop(t, p)
+	for _, verdict := range []string{"would stay pending", "is pending already"} {
+		says(t, p.PID, term, verdict+": the process is stopped until SIGCONT")
+		p.Send(term)
+		isPending(t, p.PID, term, true)
+	}
+	p.Send(syscall.SIGCONT)
+	dies(t, p, term)
+
+	p = start(t)
+	stop(t, p)
+	says(t, p.PID, kill, "would end the process")
+	p.Send(kill)
+	dies(t, p, kill)
+}
+
+func TestStoppedForATracer(t *testing.T) {
+	tracer := program.Start(t, command(t, "trace"))
+	pid := tracer.Number("child ")
+	const why = "would stay pending: the process is stopped until its tracer"
+	says(t, pid, term, why)
+	kt.Must(t, syscall.Kill(pid, term))
+	isPending(t, pid, term, true)
+	if linux {
+		says(t, pid, kill, "would end the process")
+		kt.Must(t, syscall.Kill(pid, kill))
+		tell(tracer, "reap")
+		tracer.Expect("killed by SIGKILL")
+	} else {
+		says(t, pid, kill, why)
+		kt.Must(t, syscall.Kill(pid, kill))
+		isPending(t, pid, kill, true)
+		program.AwaitStop(t, pid)
+	}
+}
+
+func TestZombie(t *testing.T) {
+	p := start(t)
+	p.Input.Close()
+	comesToSay(t, p.PID, kill, "zombie")
+	says(t, p.PID, kill, "would do nothing: the process is a zombie", fmt.Sprintf("its parent, process %d,", os.Getpid()))
+	p.Send(kill)
+	kt.Equal(t, "end", p.End(), "exit 0")
+}
+
+func TestSigwait(t *testing.T) {
+	p := start(t, "block", "sigwait")
+	verdict := map[string]string{
+		"linux":   "which is in sigwait, so the program decides",
+		"freebsd": "may go to thread",
+		"openbsd": "until the program unblocks or takes it", // The library waits in kevent there.
+	}
+	comesToSay(t, p.PID, usr1, verdict[runtime.GOOS])
+	p.Send(usr1)
+	p.Expect("took SIGUSR1")
+	survives(t, p)
+}
+
+func TestAnotherUsersProcess(t *testing.T) {
+	needRoot(t)
+	p := start(t, "ask as nobody")
+	contains(t, p.Printed(), "SIGTERM would end the process", "This user may not send it.", "kill: "+syscall.EPERM.Error())
+	if linux {
+		contains(t, p.Printed(), "this user cannot see")
+	}
+}
+
+// A test cannot start these, and must not signal the system's own.
+func TestProcessesOfTheSystem(t *testing.T) {
+	thread := sigmask.State{Threads: []sigmask.ThreadState{{ID: 1}}}
+	contains(t, process{Condition: kernel.Condition{PID: 2, Kernel: true}, State: thread}.verdict(kill), "would do nothing: this is a kernel thread")
+	contains(t, process{Condition: kernel.Condition{PID: 1, Init: true}, State: thread}.verdict(term), "would do nothing: the process is pid 1")
+}

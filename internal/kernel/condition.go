@@ -1,0 +1,33 @@
+//go:build linux || freebsd || openbsd
+
+package kernel
+
+import "github.com/go-sigmask/sigmask/internal/signals"
+
+// Condition is what decides a signal's effect on a process, besides the sets of a
+// [Process]. What a kernel does not show is left zero.
+type Condition struct {
+	PID    int // differs from the id that was asked for if that is a thread's
+	Parent int
+	Name   string
+
+	Zombie  bool
+	Exiting bool // every thread is in exit, and has not finished it
+	Kernel  bool // runs in the kernel alone
+	Init    bool // pid 1 of its own PID namespace
+	Stopped bool // by a signal, or for its tracer
+	Traced  bool
+	Tracer  int
+
+	Uninterruptible int         // a thread that is in such a sleep
+	Signalfd        signals.Set // what its signalfds are for
+	Waiters         []Waiter
+	WaitersHidden   bool // this user may not see what the threads sleep in
+}
+
+// A Waiter is a thread that sleeps in sigwait. Meanwhile Linux and FreeBSD leave what
+// it waits for out of its mask.
+type Waiter struct {
+	ID  int
+	For signals.Set // empty if the kernel does not tell
+}
