@@ -44,7 +44,8 @@
 // # Limits
 //
 // A verdict is for one moment. A thread that leaves sigwait now and then, or that
-// unblocks signals only while it is in ppoll or sigsuspend, gives different ones.
+// unblocks signals only while it is in ppoll or sigsuspend, gives different ones. A
+// process counts as traced if one thread is, though another may get the signal.
 //
 // A thread in sigwait can look as if it neither blocked nor caught the signals that it
 // waits for. On Linux the command reads that set from the process's memory, which

@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/signal"
 	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -66,7 +67,7 @@ var steps = map[string]func(){
 	// Only the mask that a Go program starts with gets to all its threads.
 	"block": func() {
 		mask(kernel.Block)
-		program.Must(syscall.Exec(os.Args[0], append(os.Args[:2], os.Args[3:]...), os.Environ()))
+		program.Must(syscall.Exec(os.Args[0], slices.Concat(os.Args[:2], os.Args[3:]), os.Environ()))
 	},
 	"block here": func() { mask(kernel.Block) },
 	"unblock":    func() { mask(kernel.Unblock) },
@@ -108,12 +109,12 @@ func mask(how kernel.How) {
 
 // startChild starts a subject that lasts as long as this one. A traced one is stopped
 // for this one, its tracer.
-func startChild(traced bool) (pid int, awaitReady func()) {
+func startChild(traced bool, steps ...string) (pid int, awaitReady func()) {
 	input, output := make([]int, 2), make([]int, 2)
 	for _, pipe := range [][]int{input, output} {
 		program.Must(syscall.Pipe2(pipe, syscall.O_CLOEXEC))
 	}
-	pid, err := syscall.ForkExec(os.Args[0], os.Args[:2], &syscall.ProcAttr{
+	pid, err := syscall.ForkExec(os.Args[0], slices.Concat(os.Args[:2], steps), &syscall.ProcAttr{
 		Env: os.Environ(), Files: []uintptr{uintptr(input[0]), uintptr(output[1]), 2}, Sys: &syscall.SysProcAttr{Ptrace: traced}})
 	program.Must(err)
 	if traced {
@@ -165,10 +166,12 @@ func dies(t *testing.T, p *program.Process, of syscall.Signal) {
 	kt.Equal(t, "end", p.End(), "killed by "+sigmask.Name(of))
 }
 
-func stop(t *testing.T, p *program.Process) {
+// stop sends sig, and waits until that has stopped every thread.
+func stop(t *testing.T, p *program.Process, sig syscall.Signal) {
 	t.Helper()
-	p.Send(syscall.SIGSTOP)
-	kt.Equal(t, "fate", kt.Fate(t, p.PID, 0), "stopped by SIGSTOP")
+	p.Send(sig)
+	want := syscall.WaitStatus(sig<<8 | 0x7f) // On the BSDs, its method Stopped denies a SIGSTOP.
+	kt.Equal(t, "fate", kt.Fate(t, p.PID, 0), kt.Describe(want))
 }
 
 // ask runs the command.

@@ -34,7 +34,8 @@ func init() {
 	}
 	steps["rename"] = func() { program.Must(os.WriteFile("/proc/self/comm", []byte("\x1b) Z\nPid:\t1"), 0)) }
 	steps["trace and resume"] = func() {
-		pid, awaitReady := startChild(true)
+		mask(kernel.Block) // for all the child's threads but the main one, which alone is traced
+		pid, awaitReady := startChild(true, "unblock")
 		program.Must(unix.PtraceCont(pid, 0))
 		awaitReady()
 		fmt.Println("child", pid)
@@ -129,10 +130,10 @@ func TestAProcessWhoseMainThreadHasEndedIsNoZombie(t *testing.T) {
 func TestTraced(t *testing.T) {
 	tracer := program.Start(t, command(t, "trace and resume"))
 	pid := tracer.Number("child ")
-	says(t, pid, term, fmt.Sprintf("would go to the tracer, process %d, which decides", tracer.PID))
-	kt.Must(t, syscall.Kill(pid, term))
+	says(t, pid, usr1, fmt.Sprintf("would go to the tracer, process %d, which decides", tracer.PID))
+	kt.Must(t, syscall.Kill(pid, usr1))
 	tell(tracer, "reap")
-	tracer.Expect("stopped by SIGTERM")
+	tracer.Expect("stopped by SIGUSR1")
 }
 
 func TestPID1FromOutside(t *testing.T) {
@@ -143,7 +144,7 @@ func TestPID1FromOutside(t *testing.T) {
 	p.Send(syscall.SIGHUP)
 	p.Expect("took SIGHUP")
 	says(t, p.PID, syscall.SIGSTOP, "would stop the process")
-	stop(t, p)
+	stop(t, p, syscall.SIGSTOP)
 	says(t, p.PID, kill, "would end the process")
 	p.Send(kill)
 	dies(t, p, kill)

@@ -78,8 +78,7 @@ func TestWouldStopAndResume(t *testing.T) {
 	for _, sig := range []syscall.Signal{syscall.SIGSTOP, syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU} {
 		p := start(t, "ignore")
 		says(t, p.PID, sig, "would stop the process")
-		p.Send(sig)
-		kt.Equal(t, "fate", kt.Fate(t, p.PID, 0), "stopped by "+sigmask.Name(sig))
+		stop(t, p, sig)
 
 		says(t, p.PID, sig, "would do nothing: the process is stopped already")
 		p.Send(sig)
@@ -103,7 +102,7 @@ func TestAnOrphanedGroupDoesNotStop(t *testing.T) {
 
 func TestStopped(t *testing.T) {
 	p := start(t)
-	stop(t, p)
+	stop(t, p, syscall.SIGSTOP)
 	for _, verdict := range []string{"would stay pending", "is pending already"} {
 		says(t, p.PID, term, verdict+": the process is stopped until SIGCONT")
 		p.Send(term)
@@ -113,7 +112,7 @@ func TestStopped(t *testing.T) {
 	dies(t, p, term)
 
 	p = start(t)
-	stop(t, p)
+	stop(t, p, syscall.SIGSTOP)
 	says(t, p.PID, kill, "would end the process")
 	p.Send(kill)
 	dies(t, p, kill)

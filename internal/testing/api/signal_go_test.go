@@ -1,4 +1,4 @@
-package sigmask_test
+package api_test
 
 import (
 	"fmt"
