@@ -5,7 +5,6 @@ package api_test
 import (
 	"bufio"
 	"fmt"
-	"maps"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -159,9 +158,7 @@ func meetEveryThread(t *testing.T, h *sigmask.Held, sigs ...syscall.Signal) {
 		kt.Eventually(t, "every thread blocks "+sigmask.Name(sig), func() bool {
 			kt.Must(t, sigmask.Queue(os.Getpid(), sig, 0))
 			sent++
-			return !slices.ContainsFunc(slices.Collect(maps.Values(kt.OwnView(t).Threads)), func(v kt.ThreadView) bool {
-				return !v.Blocked.Has(sig) || v.Blocked.Has(syscall.SIGSEGV) // in a handler
-			})
+			return kt.AllThreadsBlock(t, sig)
 		})
 		for range sent {
 			kt.Take(t, h, sig)

@@ -81,6 +81,16 @@ func NoThreadBlocks(t testing.TB, set sigmask.SigSet) {
 	})
 }
 
+// AllThreadsBlock reports whether every thread blocks sig, and none is in a handler.
+func AllThreadsBlock(t testing.TB, sig syscall.Signal) bool {
+	for _, thread := range OwnView(t).Threads {
+		if !thread.Blocked.Has(sig) || thread.Blocked.Has(syscall.SIGSEGV) {
+			return false
+		}
+	}
+	return true
+}
+
 // fromBits returns the set of the signals n for which bit n-1 is set.
 func fromBits(n int, bit func(i int) bool) (set sigmask.SigSet) {
 	for i := range n {
