@@ -3,6 +3,7 @@
 package handler
 
 import (
+	"fmt"
 	"slices"
 	"sync"
 	"syscall"
@@ -16,19 +17,21 @@ type Mode uint32
 
 const (
 	Forward  Mode = iota // to the replaced action
+	Note                 // record it unless an unread note of it is in the ring, then Forward
 	Record               // unless an unread record of it is in the ring
 	Block                // record it, and block it on the thread
 	Terminal             // Block if the terminal sent it, and Record otherwise
-	PutBack              // block it on the thread, and send it to the process again
+	PutBack              // block it on the thread, and send it to the process again or else record it
 	answer               // a request of [Interrupt], and otherwise Forward
 )
 
-// SetMode takes effect at once, wherever the handler is called from.
+// SetMode takes effect at once, wherever the handler is called from. If the handler is
+// to stay, call [Install] next: the action's flags and mask depend on the mode.
 func SetMode(sig syscall.Signal, mode Mode) { tables.signals[sig].mode.Store(uint32(mode)) }
 
 // Entry points come in pairs. The pair tells which action was replaced, and the two
 // of a pair take turns: see [Taken].
-const entryPoints = 16
+const maxPairs, entryPoints = 64, 2 * 64
 
 // entryPCs is filled in by handler.h, on the platforms that have it.
 var entryPCs [entryPoints]uintptr
@@ -54,41 +57,73 @@ func Signature() signals.Set { return signals.All().Minus(signals.Unblockable())
 
 // actions is what Go code knows of each signal's action.
 var actions [signals.Cap + 1]struct {
-	replaced []kernel.Action // by pair of entry points
-	entry    int             // the one that was last seen installed
+	replaced []replaced // by pair of entry points
+	entry    int        // the one that was last seen installed
 }
 
-// entryOf returns the entry point of act, or -1 if act is not the handler.
-func entryOf(act kernel.Action) int {
-	return slices.IndexFunc(catchers(), func(c kernel.Action) bool { return c.Handler == act.Handler })
+type replaced struct {
+	kernel.Action
+	lent bool // the pair is installed, or someone has displaced it and so may call it
 }
 
-// Installed reports whether the handler is the action of sig.
+// entryOf returns the entry point of act, or -1 if act is not the handler. Only the
+// pairs that sig has used count.
+func entryOf(sig syscall.Signal, act kernel.Action) int {
+	used := catchers()[:min(2*len(actions[sig].replaced), len(catchers()))]
+	return slices.IndexFunc(used, func(c kernel.Action) bool { return c.Handler == act.Handler })
+}
+
+// current returns the action of sig, but never the SIG_DFL that the handler installs for
+// a moment. The count goes up if the handler does that afterwards.
+func current(sig syscall.Signal) (now kernel.Action, defaults uint32, err error) {
+	for section := &tables.signals[sig].defaulting; ; {
+		defaults = section.await()
+		if now, err = kernel.ActionOf(sig); section.begun.Load() == defaults {
+			return now, defaults, err
+		}
+	}
+}
+
+// behind returns the action that an entry point stands for. One with SA_RESETHAND has
+// become the default if the handler has called it.
+func behind(sig syscall.Signal, entry int) kernel.Action {
+	act := actions[sig].replaced[entry/2].Action
+	if tables.pairs[entry/2][sig].calls.Load() != 0 {
+		act.Handler = kernel.Default
+	}
+	return act
+}
+
+// Installed reports whether the handler is the action of sig. It is safe at any time.
 func Installed(sig syscall.Signal) bool {
-	act, _ := kernel.ActionOf(sig)
-	return entryOf(act) >= 0
+	now, _, _ := current(sig)
+	return slices.ContainsFunc(catchers(), func(c kernel.Action) bool { return c.Handler == now.Handler })
 }
 
 // Replaced returns the program's own handler of sig, whether or not it is held.
 func Replaced(sig syscall.Signal) uintptr {
-	act, _ := kernel.ActionOf(sig)
-	if entry := entryOf(act); entry >= 0 {
-		act = actions[sig].replaced[entry/2]
+	now, _, _ := current(sig)
+	if entry := entryOf(sig, now); entry >= 0 {
+		now = behind(sig, entry)
 	}
-	return act.Handler
+	return now.Handler
 }
 
-// Install makes the handler the action of sig. Whatever has replaced it since an
-// earlier call becomes the action to forward to.
+// Install makes the handler the action of sig, with the flags and mask that suit its
+// mode. Whatever has replaced it since an earlier call becomes the action to forward to.
 func Install(sig syscall.Signal) error {
 	for {
-		now, err := kernel.ActionOf(sig)
+		now, _, err := current(sig)
 		if err != nil {
 			return err
 		}
-		entry := entryOf(now)
+		entry := entryOf(sig, now)
 		if entry < 0 {
-			entry = 2*pairFor(sig, now) + actions[sig].entry%2
+			pair, err := pairFor(sig, now)
+			if err != nil {
+				return err
+			}
+			entry = 2*pair + actions[sig].entry%2
 		}
 		if done, err := enter(sig, now, entry); done || err != nil {
 			return err
@@ -96,57 +131,85 @@ func Install(sig syscall.Signal) error {
 	}
 }
 
+// enter makes an entry point the action of sig, provided that this is still now.
 func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err error) {
-	a := &actions[sig]
-	if done, err = kernel.Replace(sig, now, catchers()[entry].InPlaceOf(sig, a.replaced[entry/2])); done {
-		a.entry = entry
+	old := behind(sig, entry)
+	act := catchers()[entry].InPlaceOf(sig, old)
+	if mode := Mode(tables.signals[sig].mode.Load()); (mode == Forward || mode == Note) && old.Handler > kernel.Ignore {
+		act = act.RunningLike(old)
+	}
+	if done, err = kernel.Replace(sig, now, act); done {
+		actions[sig].entry, actions[sig].replaced[entry/2].lent = entry, true
 	}
 	return done, err
 }
 
-// pairFor returns the pair of entry points that forward sig to act. If a program
-// has more actions for one signal than there are pairs, the last pair is reused.
-func pairFor(sig syscall.Signal, act kernel.Action) int {
+// pairFor returns the pair of entry points that forward sig to act. Once all have been
+// used, it gives a new meaning to one that nobody has displaced. One that was displaced
+// by a handler that chains would make that handler call itself.
+func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 	a, s := &actions[sig], &tables.signals[sig]
 	if a.replaced == nil {
 		s.only.store(signals.One(sig))
-		if signals.JobControl().Has(sig) {
-			s.isJobControl = 1
+		s.isJobControl = flag(signals.JobControl().Has(sig))
+	}
+	i := slices.IndexFunc(a.replaced, func(old replaced) bool { return old.Handler == act.Handler })
+	if i < 0 && 2*len(a.replaced) < len(catchers()) {
+		i, a.replaced = len(a.replaced), append(a.replaced, replaced{})
+	}
+	for last := len(a.replaced) - 1; i < 0; last-- {
+		if last < 0 {
+			return 0, fmt.Errorf("%d different handlers of %s have displaced the library's, which is the limit: %w",
+				maxPairs, signals.Name(sig), syscall.ENOSPC)
+		}
+		if !a.replaced[last].lent || !Supported() {
+			i = last
 		}
 	}
-	pair := slices.IndexFunc(a.replaced, func(old kernel.Action) bool { return old.Handler == act.Handler })
-	if pair < 0 {
-		if 2*len(a.replaced) < len(catchers()) {
-			a.replaced = append(a.replaced, act)
-		}
-		pair = len(a.replaced) - 1
-	}
-	a.replaced[pair] = act
-	for i := range 2 {
-		switch e := &s.entries[2*pair+i]; {
-		case act.Handler > kernel.Ignore && act.Once():
-			e.function, e.forward = act.EntryPC(), byCallOnce
-		case act.Handler > kernel.Ignore:
-			e.function, e.forward = act.EntryPC(), byCall
-		case act.Handler == kernel.Ignore || signals.Harmless().Has(sig) || sig == InterruptSignal:
-			e.forward = 0
-		default:
-			e.forward = byDefault
+	a.replaced[i].Action = act
+
+	p, call := &tables.pairs[i][sig], uint32(0)
+	if act.Handler > kernel.Ignore {
+		if p.function, call = act.EntryPC(), callAlways; act.Once() {
+			call = callOnce
 		}
 	}
-	return pair
+	p.byDefault = flag(act.Handler != kernel.Ignore && !signals.Harmless().Has(sig) && sig != InterruptSignal)
+	p.call, p.exposed = call, flag(call != 0 && !act.BlocksAll())
+	p.calls.Store(0)
+	return i, nil
 }
 
 // Remove puts back the action that the handler replaced. If someone has installed
 // another meanwhile, that one stays.
 func Remove(sig syscall.Signal) error {
-	now, err := kernel.ActionOf(sig)
-	entry := entryOf(now)
-	if err != nil || entry < 0 {
-		return err
+	for {
+		now, defaults, err := current(sig)
+		entry := entryOf(sig, now)
+		if err != nil || entry < 0 {
+			return err
+		}
+		actions[sig].entry, actions[sig].replaced[entry/2].lent = entry, false
+		err = kernel.Restore(sig, now, behind(sig, entry))
+		// A handler that has begun a default action since will put itself back.
+		if err != nil || tables.signals[sig].defaulting.begun.Load() == defaults {
+			return err
+		}
 	}
-	actions[sig].entry = entry
-	return kernel.Restore(sig, now, actions[sig].replaced[entry/2])
+}
+
+// repair puts the flags and the mask right, if signal(3) has put the handler back without
+// them. Until then the kernel tells no sender, and builds the signal's frame on whatever
+// stack is in use, which can overrun a goroutine's.
+func repair(sig syscall.Signal) {
+	if !kernel.ActionMu.TryLock() {
+		return // the next signal brings another chance
+	}
+	defer kernel.ActionMu.Unlock()
+	now, _, _ := current(sig)
+	if entry := entryOf(sig, now); entry >= 0 {
+		enter(sig, now, entry)
+	}
 }
 
 // Taken is told that the pending instance of a standard signal is being taken.
@@ -157,7 +220,7 @@ func Remove(sig syscall.Signal) error {
 // The caller holds [kernel.ActionMu].
 func Taken(sig syscall.Signal) {
 	now, _ := kernel.ActionOf(sig)
-	if entry := entryOf(now); entry >= 0 {
+	if entry := entryOf(sig, now); entry >= 0 {
 		actions[sig].entry = entry
 		enter(sig, now, entry^1)
 	}
@@ -170,5 +233,5 @@ func dequeuedBeforeTaken(sig syscall.Signal, entry int) bool {
 		return false
 	}
 	now, _ := kernel.ActionOf(sig)
-	return entryOf(now) == actions[sig].entry
+	return entryOf(sig, now) == actions[sig].entry
 }

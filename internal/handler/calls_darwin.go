@@ -10,10 +10,11 @@ package handler
 
 // No signal is blockable here, so the last three only let handler.h assemble.
 const (
-	sigUnblock   = 2
+	sigBlock, sigUnblock, sigSetmask = 1, 2, 3
+
 	codeOffset   = 8
 	TerminalCode = 0
 	maskOffset   = 4
 )
 
-func own(int) error { return nil }
+func own(int) bool { return false }

@@ -14,11 +14,12 @@ const (
 	sysSigprocmask = unix.SYS_SIGPROCMASK
 	sysSigqueue    = unix.SYS_SIGQUEUE
 
-	sigUnblock   = 2
+	sigBlock, sigUnblock, sigSetmask = 1, 2, 3
+
 	codeOffset   = 8
 	valueOffset  = 32
 	TerminalCode = 0x10006 // SI_KERNEL
 	maskOffset   = 0       // in a ucontext
 )
 
-func own(int) error { return nil }
+func own(int) bool { return false }

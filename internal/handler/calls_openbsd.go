@@ -9,9 +9,10 @@ package handler
 //go:cgo_import_dynamic libc_kill kill "libc.so"
 
 const (
-	sigUnblock   = 2
+	sigBlock, sigUnblock, sigSetmask = 1, 2, 3
+
 	codeOffset   = 4
 	TerminalCode = 0 // as for every signal that is not a fault
 )
 
-func own(int) error { return nil }
+func own(int) bool { return false }

@@ -26,6 +26,12 @@
 #define Call(name) Args; Get(vArg3, R10); MOVL $name, AX; SYSCALL
 #endif
 
+#ifdef LINUX
+// The handler returns to our own restorer only if the kernel has called it, through an
+// action that we installed. That spares it a system call.
+#define IfOwnAction(label) MOVQ ·restorer(SB), rA; CMPQ rA, (LOCALS+8)(SP); JEQ label
+#endif
+
 #define Shared LEAQ ·shared(SB), rS
 #define Load(off, p, r) MOVL off(p), r
 #define Store(r, off, p) MOVL r, off(p)
@@ -38,6 +44,7 @@
 #define Or(a, r) ORL a, r
 #define Xor(a, r) XORL a, r
 #define IfEqual(a, b, label) CMPL a, b; JEQ label
+#define IfBelow(a, b, label) CMPQ a, b; JCS label
 #define IfZero(a, label) TESTL a, a; JEQ label
 #define IfNotZero(a, label) TESTL a, a; JNE label
 #define Count(off, p) MOVL $1, rA; LOCK; XADDL rA, off(p)

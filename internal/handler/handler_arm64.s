@@ -43,6 +43,7 @@
 #define Or(a, r) ORR a, r
 #define Xor(a, r) EOR a, r
 #define IfEqual(a, b, label) CMPW a, b; BEQ label
+#define IfBelow(a, b, label) CMP b, a; BLO label
 #define IfZero(a, label) CBZW a, label
 #define IfNotZero(a, label) CBNZW a, label
 #define Fence DMB $0xb

@@ -33,6 +33,7 @@
 #define Or(a, r) ORL a, r
 #define Xor(a, r) XORL a, r
 #define IfEqual(a, b, label) CMPL a, b; JEQ label
+#define IfBelow(a, b, label) CMPL a, b; JCS label
 #define IfZero(a, label) TESTL a, a; JEQ label
 #define IfNotZero(a, label) TESTL a, a; JNE label
 #define Count(off, p) MOVL $1, rA; LOCK; XADDL rA, off(p)

@@ -33,6 +33,7 @@
 #define Or(a, r) ORR a, r
 #define Xor(a, r) EOR a, r
 #define IfEqual(a, b, label) CMP a, b; BEQ label
+#define IfBelow(a, b, label) CMP b, a; BLO label
 #define IfZero(a, label) CMP $0, a; BEQ label
 #define IfNotZero(a, label) CMP $0, a; BNE label
 

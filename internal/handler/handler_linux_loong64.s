@@ -31,6 +31,7 @@
 #define Or(a, r) OR a, r
 #define Xor(a, r) XOR a, r
 #define IfEqual(a, b, label) BEQ a, b, label
+#define IfBelow(a, b, label) BLTU a, b, label
 #define IfZero(a, label) BEQ a, label
 #define IfNotZero(a, label) BNE a, label
 #define Fence DBAR

@@ -40,12 +40,15 @@
 #define Get(v, r) MOVP v(R29), r
 #define Put(r, v) MOVP r, v(R29)
 #define Address(v, r) ADDP $v, R29, r
-#define Call(name) Get(vArg0, R4); Get(vArg1, R5); Get(vArg2, R6); Get(vArg3, R7); MOVP $name, R2; SYSCALL; MOVP R2, rA
+#define Call(name) Get(vArg0, R4); Get(vArg1, R5); Get(vArg2, R6); Get(vArg3, R7); MOVP $name, R2; SYSCALL; \
+	MOVP R2, rA; BEQ R7, 2(PC); SUBU R2, R0, rA
 
 #define Shared MOVP $·shared(SB), rS
 #define Load(off, p, r) MOVW off(p), r
 #define Store(r, off, p) MOVW r, off(p)
 #define LoadPtr(off, p, r) MOVP off(p), r
+#undef LoadFlags
+#define LoadFlags(off, p, r) Load(off, p, r) // sa_flags is an int here
 #define Const(n, r) MOVP $n, r
 #define Add(a, p) ADDP a, p
 #define AddConst(n, r) ADDP $n, r
@@ -54,6 +57,7 @@
 #define Or(a, r) OR a, r
 #define Xor(a, r) XOR a, r
 #define IfEqual(a, b, label) BEQ a, b, label
+#define IfBelow(a, b, label) SGTU b, a, R15; BNE R15, label
 #define IfZero(a, label) BEQ a, label
 #define IfNotZero(a, label) BNE a, label
 #define Fence SYNC

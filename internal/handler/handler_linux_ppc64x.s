@@ -23,7 +23,8 @@
 #define Get(v, r) MOVD (48+v)(R1), r
 #define Put(r, v) MOVD r, (48+v)(R1)
 #define Address(v, r) ADD $(48+v), R1, r
-#define Call(name) Get(vArg0, R3); Get(vArg1, R4); Get(vArg2, R5); Get(vArg3, R6); SYSCALL $name; MOVD R3, rA
+#define Call(name) Get(vArg0, R3); Get(vArg1, R4); Get(vArg2, R5); Get(vArg3, R6); SYSCALL $name; \
+	MOVD R3, rA; BVC 2(PC); NEG R3, rA
 
 #define Shared MOVD $·shared(SB), rS
 #define Load(off, p, r) MOVWZ off(p), r
@@ -37,6 +38,7 @@
 #define Or(a, r) OR a, r
 #define Xor(a, r) XOR a, r
 #define IfEqual(a, b, label) CMPW a, b; BEQ label
+#define IfBelow(a, b, label) CMPU a, b; BLT label
 #define IfZero(a, label) CMPW a, $0; BEQ label
 #define IfNotZero(a, label) CMPW a, $0; BNE label
 #define Fence SYNC

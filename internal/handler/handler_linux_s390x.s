@@ -33,6 +33,7 @@
 #define Or(a, r) OR a, r
 #define Xor(a, r) XOR a, r
 #define IfEqual(a, b, label) CMPW a, b; BEQ label
+#define IfBelow(a, b, label) CMPUBLT a, b, label
 #define IfZero(a, label) CMPW a, $0; BEQ label
 #define IfNotZero(a, label) CMPW a, $0; BNE label
 #define Fence SYNC

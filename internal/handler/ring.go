@@ -3,7 +3,6 @@
 package handler
 
 import (
-	"os"
 	"sync/atomic"
 	"syscall"
 
@@ -11,65 +10,100 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// The ring takes about one record per standard signal, one per thread and blocked
-// signal, and up to half its size from the exempt thread.
+// ringSlots is far more than the ring needs between two readings: about one record for
+// each signal that merges, one for each thread and signal that is blocked there, and
+// [ExemptRoom].
 const ringSlots = 1 << 16
 
 // A slot is one record of the ring.
 type slot struct {
 	ready atomic.Uint32
-	valid uint32 // 0 if the handler claimed the slot and then had nothing to record
-	entry uint32
+	mode  Mode   // Forward if the handler claimed the slot and then had nothing to record
+	entry uint32 // the entry point's number, and the bit hasInfo
 	tid   uint32 // 0 unless the signal was to be blocked
 	info  [siginfo.Prefix]byte
 }
+
+// Without hasInfo, a slot's info has only the signal's number.
+const hasInfoShift, hasInfo = 8, 1 << 8
 
 // An Arrival is one signal that the handler has recorded.
 type Arrival struct {
 	Info      siginfo.Info
 	BlockedOn kernel.ThreadID // or 0
 	Merged    bool            // with an instance that has been taken already
+	Noted     bool            // it is not held: the handler has forwarded it, in the mode [Note]
 }
 
 // tail counts the slots that have been read.
 var tail uint32
 
-// Open makes this process the one that the handler records for, and gives it the
-// descriptor with which to wake a reader.
-func Open(wakeFD int) error {
-	shared.pid, shared.wakeFD = int32(os.Getpid()), int32(wakeFD)
-	return own(wakeFD)
+// Open gives the handler the descriptor with which to end a [Sleep].
+func Open(wakeFD int) {
+	shared.wakeFD = int32(wakeFD)
+	shared.owned.Store(flag(own(wakeFD)))
 }
 
 // Read empties the ring, oldest record first.
 func Read(each func(Arrival)) {
+	var bare signals.Set
 	for head := shared.head.Load(); tail != head; tail++ {
 		s := &tables.ring[tail%ringSlots]
 		for pause := (kernel.Backoff{}); s.ready.Load() == 0; {
 			pause.Wait() // its handler is still writing
 		}
-		valid, entry := s.valid != 0, int(s.entry)
-		a := Arrival{Info: siginfo.Decode(s.info[:]), BlockedOn: kernel.ThreadID(s.tid)}
+		mode, entry := s.mode, s.entry
+		a := Arrival{Info: siginfo.Decode(s.info[:]), BlockedOn: kernel.ThreadID(s.tid), Noted: mode == Note}
 		s.ready.Store(0)
-		if sig := a.Info.Signal; valid {
-			tables.signals[sig].entries[entry].inRing.Store(0)
-			a.Merged = dequeuedBeforeTaken(sig, entry)
-			each(a)
+		sig := a.Info.Signal
+		if mode == Forward || !signals.Valid(sig) {
+			continue
 		}
+		if entry&hasInfo == 0 {
+			a.Info, bare = siginfo.Bare(sig), bare.With(sig)
+		}
+		if entry %= entryPoints; a.Noted {
+			tables.signals[sig].noteInRing.Store(0)
+		} else {
+			tables.pairs[entry/2][sig].inRing[entry%2].Store(0)
+			a.Merged = dequeuedBeforeTaken(sig, int(entry))
+		}
+		each(a)
 	}
 	// Starting over keeps the pages in use few, and makes 0 mean empty.
 	if tail != 0 && shared.head.CompareAndSwap(tail, 0) {
 		tail = 0
 	}
+	for sig := range bare.Union(readCounts(each)).All() {
+		repair(sig)
+	}
 }
 
-// Sleep calls sleep unless the ring has a record. The handler writes to the
-// descriptor only meanwhile, so a pipe never fills and errno never changes. It may
-// overlap any call but itself.
+// readCounts reports the signals that the handler could only count, and returns them.
+func readCounts(each func(Arrival)) (found signals.Set) {
+	if shared.counting.await(); shared.news.Load() == 0 {
+		return found
+	}
+	shared.news.Store(0)
+	for sig := range signals.All().All() {
+		if counted := &tables.signals[sig].counted; counted.Load() != 0 {
+			found = found.With(sig)
+			for range counted.Swap(0) {
+				each(Arrival{Info: siginfo.Bare(sig)})
+			}
+		}
+	}
+	return found
+}
+
+// Sleep calls sleep unless something has come since the last [Read]: a record, or a
+// change of [LastArrival]. The handler writes to the descriptor only meanwhile, so a
+// pipe never fills and errno never changes. It may overlap any call but itself.
 func Sleep(sleep func()) {
-	if shared.asleep.Store(1); shared.head.Load() == 0 {
+	if shared.asleep.Store(1); shared.head.Load() == 0 && shared.news.Load() == 0 {
 		sleep()
 	}
 	shared.asleep.Store(0)
@@ -82,7 +116,8 @@ func Wake() {
 }
 
 // LastArrival orders the job-control signals: it is the count of them all when sig
-// last reached the handler, in any mode.
+// last reached the handler, in any mode. Look after each [Read], since [Sleep] takes
+// what came before that as seen.
 func LastArrival(sig syscall.Signal) uint32 { return tables.signals[sig].lastArrival.Load() }
 
 // Dequeued counts a job-control signal that was taken without the handler.

@@ -5,6 +5,7 @@
 package handler
 
 import (
+	"os"
 	"sync/atomic"
 	"unsafe"
 
@@ -18,17 +19,22 @@ var shared state
 type state struct {
 	one           uint64        // what the handler writes to wakeFD; it must come first
 	defaultAction kernel.Action // SIG_DFL
+	signature     words         // see [Signature]
 	none          words         // the empty set
 
-	signals  *[signals.Cap + 1]perSignal
+	signals  *[maxSignal + 1]perSignal
+	pairs    *[maxPairs]row
 	ring     *[ringSlots]slot
 	masks    *[maxThreads + 1]ThreadMask // the last is never used, and ends a search
 	requests *[maxThreads + 1]request    // likewise
 
 	pid, wakeFD int32
+	owned       atomic.Uint32 // F_GETOWN of wakeFD tells this process from its children
 	asleep      atomic.Uint32 // a reader sleeps, and wants a write to wakeFD
 	head        atomic.Uint32 // counts the slots that handlers have claimed
 	jobControl  atomic.Uint32 // counts SIGCONT and the stop signals
+	news        atomic.Uint32 // since the last Read, a lastArrival or a counted has changed
+	counting    section       // handlers that may be adding to a counted
 
 	blockable   words         // what a hold may add to masks
 	blockAll    atomic.Uint32 // an interrupt adds all of that
@@ -40,56 +46,85 @@ type state struct {
 
 // The tables take memory only where they have been used.
 var tables struct {
-	signals  [signals.Cap + 1]perSignal
+	signals  [maxSignal + 1]perSignal
+	pairs    [maxPairs]row
 	ring     [ringSlots]slot
 	masks    [maxThreads + 1]ThreadMask
 	requests [maxThreads + 1]request
 }
 
 func init() {
-	shared.one = 1
-	shared.signals, shared.ring = &tables.signals, &tables.ring
+	shared.one, shared.pid, shared.wakeFD = 1, int32(os.Getpid()), -1
+	shared.signature.store(Signature())
+	shared.signals, shared.pairs, shared.ring = &tables.signals, &tables.pairs, &tables.ring
 	shared.masks, shared.requests = &tables.masks, &tables.requests
 }
 
-const maxThreads = 1 << 14 // Go's own limit is 10,000
+const (
+	maxSignal  = signals.Cap
+	maxThreads = 1 << 14 // Go's own limit is 10,000
+)
 
 type perSignal struct {
-	_            [0]uint64 // the kernel reads only as a sigset_t
+	_            [0]uint64 // the kernel reads the next field as a sigset_t
 	only         words     // the set of this signal alone
 	mode         atomic.Uint32
 	isJobControl uint32
-	lastArrival  atomic.Uint32 // the count of job-control signals then
-	_            [1<<signalShift - entryPoints<<entryShift - wordsSize - 12]byte
-	entries      [entryPoints]entry
+	lastArrival  atomic.Uint32 // the count of job-control signals when this one last came
+	noteInRing   atomic.Uint32
+	counted      atomic.Uint32 // held instances that came with no siginfo, and have no slot
+	defaulting   section       // handlers that have made SIG_DFL the action for a moment
+	_            [1<<signalShift - wordsSize - 28]byte
 }
 
-// An entry is what the handler knows of one entry point, for one signal.
-type entry struct {
-	_        [8 - pointerSize]byte
-	function uintptr // of the replaced action
-	forward  uint32  // one of the ways below, or 0 to ignore
-	inRing   atomic.Uint32
+// A row has one pair of entry points, for each signal.
+type row [1 << (rowShift - pairShift)]pair
+
+// A pair is what the handler knows of the action that two of its entry points replaced.
+type pair struct {
+	function  uintptr
+	_         [8 - pointerSize]byte
+	call      uint32           // whether to call function: 0, callAlways or callOnce
+	calls     atomic.Uint32    // counted for callOnce
+	byDefault uint32           // where there is no call, take the default action
+	exposed   uint32           // function lets other signals in, and so may the handler's action
+	inRing    [2]atomic.Uint32 // by entry point: an unread record that others merge with
 }
 
 const (
-	byCall = iota + 1
-	byCallOnce
-	byDefault
+	callAlways = iota + 1
+	callOnce   // SA_RESETHAND
 )
+
+// A section is a short stretch of the handler that Go code can wait out.
+type section struct{ begun, ended atomic.Uint32 }
+
+// await returns when no handler is in the section, with how often it has begun.
+func (s *section) await() uint32 {
+	for pause := (kernel.Backoff{}); ; pause.Wait() {
+		if ended := s.ended.Load(); s.begun.Load() == ended {
+			return ended
+		}
+	}
+}
 
 // For the assembly.
 const (
-	entryShift    = 4
-	signalShift   = 9
+	signalShift   = 6
+	pairShift     = 5
+	rowShift      = pairShift + 8
 	slotShift     = 6
 	pointerSize   = unsafe.Sizeof(uintptr(0))
 	wordsSize     = unsafe.Sizeof(kernel.Sigset{})
 	actionHandler = unsafe.Offsetof(kernel.Action{}.Handler)
+
+	// The kernel's siginfo and ucontext lie at most so far above the handler's frame,
+	// with the frames of any handlers that chain to it in between.
+	frameReach = 1 << 16
 )
 
 var (
-	_ [1 << entryShift]byte  = [unsafe.Sizeof(entry{})]byte{}
+	_ [1 << pairShift]byte   = [unsafe.Sizeof(pair{})]byte{}
 	_ [1 << signalShift]byte = [unsafe.Sizeof(perSignal{})]byte{}
 	_ [1 << slotShift]byte   = [unsafe.Sizeof(slot{})]byte{}
 	_ [kernel.MaxActionSize - actionHandler]byte
@@ -115,4 +150,11 @@ func (w *words) store(set signals.Set) {
 
 func plainWords(native *kernel.Sigset) *[wordsSize / 4]uint32 {
 	return (*[wordsSize / 4]uint32)(unsafe.Pointer(native))
+}
+
+func flag(b bool) uint32 {
+	if b {
+		return 1
+	}
+	return 0
 }

@@ -23,7 +23,7 @@
 #define Sigaction Call(libc_sigaction)
 #define Sigprocmask Call(libc_pthread_sigmask)
 #define SendAgain Pass(vPID, vArg0); Pass(vSig, vArg1); Call(libc_kill)
-#define Raise Getpid; Put(rA, vPID); SendAgain
+#define Raise SendAgain
 #else
 #define Getpid Call(const_sysGetpid)
 #define Write Call(const_sysWrite)
@@ -36,28 +36,40 @@
 #else
 #define LINUX
 #define GetTID Call(const_sysGettid); Put(rA, vTID)
-#define Raise GetTID; Getpid; Put(rA, vArg0); Pass(vTID, vArg1); Pass(vSig, vArg2); Call(const_sysKillThread)
+#define LoadFlags(off, p, r) LoadPtr(off, p, r)
+// A full queue refuses a realtime signal from tgkill, but never one from kill.
+#define Raise \
+	GetTID; Pass(vPID, vArg0); Pass(vTID, vArg1); Pass(vSig, vArg2); Call(const_sysKillThread); \
+	IfZero(rA, raised); Pass(vSig, vArg1); Call(const_sysKill); \
+raised:
 // Sent to the caller's own id, it goes to the process and may keep its siginfo.
 #define SendAgain Pass(vTID, vArg0); Pass(vSig, vArg1); Pass(vInfo, vArg2); Call(const_sysSigqueue)
 #endif
 #endif
 
 // The handler's locals, as offsets in its frame.
-#define vSig 0      // the three arguments
+#define vSig 0        // the three arguments
 #define vInfo 8
 #define vCtx 16
-#define vNumber 24  // of the entry point
-#define vSignal 32  // &signals[sig]
-#define vEntry 40   // that, moved along to this entry point
-#define vPID 48
-#define vTID 56     // 0 until it is needed
-#define vSlot 64
-#define vRequest 72 // in place of a slot, for an interrupt
-#define vNew 80     // the set to add to the mask
-#define vWord 88    // how far through the sets
-#define vArg0 96
-#define vArg1 104
-#define vArg2 112
-#define vArg3 120
-#define vAction 128 // of kernel.MaxActionSize bytes
-#define LOCALS 176
+#define vNumber 24    // of the entry point
+#define vSignal 32    // &signals[sig]
+#define vPair 40      // &pairs[number/2][sig]
+#define vInRing 48    // &pair.inRing[number%2]
+#define vMode 56      // the one that the handler is acting on
+#define vHasInfo 64   // vInfo and vCtx can be used
+#define vShielded 72  // the handler has blocked signals, and vMask is the mask before
+#define vPID 80
+#define vTID 88       // 0 until it is needed
+#define vSlot 96
+#define vRequest 104  // in place of a slot, for an interrupt
+#define vNew 112      // the set to add to the mask
+#define vWord 120     // how far through the sets
+#define vSection 128  // where a default action is counted
+#define vScratch 136  // a section that nobody looks at
+#define vArg0 144
+#define vArg1 152
+#define vArg2 160
+#define vArg3 168
+#define vMask 176     // of 16 bytes
+#define vAction 192   // of kernel.MaxActionSize bytes
+#define LOCALS 240

@@ -21,8 +21,12 @@ type ThreadMask struct {
 	tid     atomic.Uint32
 	changed atomic.Uint32 // the count of mask changes, at this thread's last
 
-	added, drop words
-	recent      words // added, before and after the last change
+	added  words
+	recent words // added, before and after the last change
+
+	// drop is where these two differ. [ThreadMask.Drop] writes only asked, and the thread
+	// only done, so neither can undo what the other has just written.
+	asked, done words
 }
 
 // ThreadMasks yields the threads whose mask the handler has changed.
@@ -49,15 +53,23 @@ func (m *ThreadMask) AddedSince(count uint32) signals.Set {
 }
 
 // Drop asks the thread to unblock set, at its next change.
-func (m *ThreadMask) Drop(set signals.Set) { m.drop.store(m.drop.load().Union(set)) }
+func (m *ThreadMask) Drop(set signals.Set) {
+	native := kernel.ToSigset(set)
+	for i, bits := range plainWords(&native) {
+		for stored := bits == 0; !stored; {
+			asked := m.asked[i].Load()
+			stored = m.asked[i].CompareAndSwap(asked, asked&^bits|bits&^m.done[i].Load())
+		}
+	}
+}
 
 // Update does the handler's computation for a thread whose program now wants the
 // mask own, and returns added. That thread calls it, with signals blocked.
 func (m *ThreadMask) Update(own signals.Set) signals.Set {
 	added := m.Added().Minus(own).Intersect(shared.blockable.load())
-	if drop := m.drop.load(); !drop.Empty() {
-		m.drop.store(signals.Set{})
-		added = added.Minus(drop)
+	if asked, done := m.asked.load(), m.done.load(); asked != done {
+		m.done.store(asked)
+		added = added.Minus(asked.Minus(done)).Minus(done.Minus(asked))
 	}
 	m.added.store(added)
 	return added
@@ -67,7 +79,7 @@ func (m *ThreadMask) Update(own signals.Set) signals.Set {
 func (m *ThreadMask) Free() {
 	m.tid.Store(0)
 	m.added.store(signals.Set{})
-	m.drop.store(signals.Set{})
+	m.done.store(m.asked.load())
 	m.claims.Store(0)
 }
 
@@ -78,11 +90,7 @@ func MaskChanges() uint32 { return shared.maskChanges.Load() }
 // SetBlockable says what may be added to masks. With all, an interrupt adds it.
 func SetBlockable(set signals.Set, all bool) {
 	shared.blockable.store(set)
-	if all {
-		shared.blockAll.Store(1)
-	} else {
-		shared.blockAll.Store(0)
-	}
+	shared.blockAll.Store(flag(all))
 }
 
 // ExemptRoom is the most that [Exempt] may allow, once the ring has been read.

@@ -2,5 +2,9 @@
 
 package handler
 
+import "github.com/go-sigmask/sigmask/internal/kernel"
+
+var restorer = kernel.Restorer()
+
 // maskOffset is where a ucontext keeps the mask that a handler returns to.
 const maskOffset = 296

@@ -67,7 +67,8 @@ func (s *source) open() error {
 		return fmt.Errorf("opening the descriptors that a hold needs: %w", err)
 	}
 	s.watcher = watcher
-	return handler.Open(wakeFD)
+	handler.Open(wakeFD)
+	return nil
 }
 
 func modeOf(sig syscall.Signal) handler.Mode {

@@ -96,6 +96,24 @@ func (act Action) InPlaceOf(sig syscall.Signal, old Action) Action {
 	return act
 }
 
+// RunningLike returns act with the flags and the mask that a function gets from old, for
+// a handler that ends by jumping to old's. SA_RESETHAND is left to that handler.
+func (act Action) RunningLike(old Action) Action {
+	const manner = saRestart | saNodefer | saOnstack
+	act.flags = act.flags&^manner | old.flags&manner
+	if !old.BlocksAll() {
+		act.mask = old.mask
+		act.complete()
+	}
+	return act
+}
+
+// BlocksAll reports whether the action has the mask of sigfillset, as the Go runtime's
+// has. That leaves out up to three signals of the C library's.
+func (act Action) BlocksAll() bool {
+	return signals.All().Minus(signals.Join(act.mask[:])).Minus(signals.Unblockable()).Minus(signals.Range(32, 34)).Empty()
+}
+
 // Once reports whether the action has SA_RESETHAND, which macOS does not tell.
 func (act Action) Once() bool { return act.flags&saResethand != 0 }
 
