@@ -30,7 +30,8 @@
 // It "would do nothing" if it is ignored, by the program or by default. Nor does it
 // to a zombie, which stays until its parent waits for it, to a process that is exiting
 // already, or to a kernel thread. Pid 1 gets only the signals that it has a handler
-// for, and on Linux a SIGKILL or SIGSTOP from outside its PID namespace.
+// for, and on Linux a SIGKILL or SIGSTOP from outside its PID namespace. But a signal
+// "may end" it if its main thread blocks the signal and another does not, as on Linux 6.1.
 //
 // It "would stay pending", or "is pending already", while every thread blocks it or
 // the process is stopped.

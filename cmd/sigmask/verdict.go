@@ -99,6 +99,8 @@ func (p process) delivery(sig syscall.Signal) string {
 		return fmt.Sprintf("would go to the tracer%s which decides", cmp.Or(aside(p.Tracer), ","))
 	case p.Caught.Has(sig):
 		return "is caught, so the program decides"
+	case why == noHandler && linux && p.mainBlocks(sig) && !signals.Stopping().Has(sig):
+		return "may end the process: its main thread blocks it and another does not, and then not every Linux shields pid 1"
 	case why != "":
 		return "would do nothing: " + why
 	case sig == syscall.SIGKILL:
@@ -108,8 +110,10 @@ func (p process) delivery(sig syscall.Signal) string {
 	case signals.Stopping().Has(sig):
 		return "would stop the process, unless its process group is orphaned, as a daemon's is"
 	}
-	return "would end the process: that is its default action"
+	return "would end the process, by its default action"
 }
+
+const noHandler = "the process is pid 1 of its namespace, and has no handler for it"
 
 // whyDropped says why the action of sig is to do nothing, or returns "".
 func (p process) whyDropped(sig syscall.Signal) string {
@@ -123,7 +127,7 @@ func (p process) whyDropped(sig syscall.Signal) string {
 	case !p.Init:
 		return ""
 	case !signals.Unblockable().Has(sig):
-		return "the process is pid 1 of its namespace, and has no handler for it"
+		return noHandler
 	case p.PID == 1:
 		return "the process is pid 1 of this namespace, and nothing in that may kill or stop it"
 	}
@@ -149,7 +153,7 @@ func (p process) orSigwait(sig syscall.Signal, otherwise string) string {
 	case len(either) > 0:
 		return fmt.Sprintf("may go to thread %d, which is in sigwait. Otherwise it %s", either[0], otherwise)
 	case p.WaitersHidden && !p.Caught.Has(sig) && !p.blocked(sig, nil):
-		return otherwise + ". A thread in sigwait would take it instead, and this user cannot see one"
+		return otherwise + ", unless a thread is in sigwait for it, which this user cannot see"
 	}
 	return otherwise
 }
@@ -159,6 +163,10 @@ func (p process) blocked(sig syscall.Signal, except []int) bool {
 	return !slices.ContainsFunc(p.Threads, func(t sigmask.ThreadState) bool {
 		return !t.Blocked.Has(sig) && !slices.Contains(except, t.ID)
 	})
+}
+
+func (p process) mainBlocks(sig syscall.Signal) bool {
+	return slices.ContainsFunc(p.Threads, func(t sigmask.ThreadState) bool { return t.ID == p.PID && t.Blocked.Has(sig) })
 }
 
 // aside names a process between commas. Its pid is 0 if the kernel does not tell.

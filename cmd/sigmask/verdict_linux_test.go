@@ -158,11 +158,15 @@ func TestPID1InSigwait(t *testing.T) {
 	p.Expect("took SIGUSR1")
 }
 
+// Linux 6.1 ends such a process, and 7.3 does not.
 func TestPID1WhoseMainThreadAloneBlocks(t *testing.T) {
 	p := startAsPID1(t, "block here")
-	says(t, p.PID, usr1, "")
+	says(t, p.PID, usr1, "may end the process")
 	p.Send(usr1)
-	survives(t, p)
+	p.Input.Close()
+	if end := p.End(); end != "exit 0" {
+		kt.Equal(t, "end", end, "killed by SIGUSR1")
+	}
 }
 
 func TestPID1FromInside(t *testing.T) {
