@@ -317,7 +317,7 @@ func TestOverrunAccountsForEveryTick(t *testing.T) {
 			kt.NeedHold(t)
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
 				take, earliest := c.begin(t), time.Now()
-				tick, _ := kt.StartTicker(t, rt, 7, time.Millisecond)
+				tick := kt.StartTicker(t, rt, 7, time.Millisecond)
 				latest := time.Now()
 				time.Sleep(50 * tick)
 				// The count may lag for a while, but never makes up for ticks that are lost.

@@ -22,7 +22,7 @@ func TestSetReadsJSON(t *testing.T) {
 	for value, want := range map[string]sigmask.SigSet{
 		`"INT,TERM"`: both, `["INT","TERM"]`: both, "[\n\t\"int\" ,\r\n " + termNumber + "\n]": both, `["INT TERM", ""]`: both,
 		`"\u0049NT \/\/ \ud83d\ude00 \"\\\nTERM"`: both, `"[\"INT\", \"TERM\"]"`: both,
-		`["all but 1", "2..3"]`: span(4, highest),
+		`["all but 1", "2..3"]`: span(4, kt.Highest),
 		termNumber:              sigmask.Of(syscall.SIGTERM),
 		`[]`:                    {}, `[ ]`: {}, `""`: {}, `null`: before,
 	} {

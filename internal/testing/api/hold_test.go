@@ -114,7 +114,7 @@ func TestHoldRefusesUnsafeSetsWhole(t *testing.T) {
 	kt.NeedHold(t)
 	kt.Child{DiesOf: term}.Run(t, func() {
 		kt.Must(t, kt.Hold(t, syscall.SIGKILL, syscall.SIGSTOP, usr1).Release())
-		for sig := range sigmask.Full().Union(numbered(private...)).Minus(sigmask.Safe()).Minus(kt.Unblockable()).All() {
+		for sig := range sigmask.Full().Union(kt.Numbered(kt.Private...)).Minus(sigmask.Safe()).Minus(kt.Unblockable()).All() {
 			_, err := sigmask.Hold(of(term, sig))
 			kt.Fails(t, err, syscall.EINVAL, "Hold", sigmask.Name(sig))
 		}
@@ -181,8 +181,8 @@ func TestOverlappingHolds(t *testing.T) {
 
 func TestReleaseDiesOfAFatalSignal(t *testing.T) {
 	fatal := []syscall.Signal{term, hup, syscall.SIGINT}
-	if rtMin != 0 {
-		fatal = append(fatal, syscall.Signal(rtMin)) // Go has no handler for it
+	if kt.RTMin != 0 {
+		fatal = append(fatal, syscall.Signal(kt.RTMin)) // Go has no handler for it
 	}
 	for _, sig := range fatal {
 		for _, blocked := range []sigmask.SigSet{empty, of(sig)} {
@@ -355,7 +355,7 @@ func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
 		round := func() {
 			h, err := sigmask.Hold(sigmask.Safe())
 			kt.Must(t, err)
-			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(max(rtMin, 1))} {
+			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(max(kt.RTMin, 1))} {
 				kt.Send(t, sig, 1)
 				kt.Take(t, h, sig)
 			}

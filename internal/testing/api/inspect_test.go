@@ -28,8 +28,8 @@ func TestInspectShowsWhyASignalHasNoEffect(t *testing.T) {
 	kt.Isolate(t, func() {
 		signal.Ignore(hup)
 		blocked := of(usr1)
-		if rtMin != 0 {
-			blocked = blocked.Union(numbered(rtMax))
+		if kt.RTMin != 0 {
+			blocked = blocked.Union(kt.Numbered(kt.RTMax))
 		}
 		// A name that a careless reader of procfs would take for more fields.
 		path, err := os.Executable()
@@ -96,7 +96,7 @@ func TestInspectOfNoProcess(t *testing.T) {
 }
 
 func TestStatePrintsAsAShortTable(t *testing.T) {
-	state := sigmask.State{Pending: of(term), Caught: sigmask.Full().Union(numbered(private...)).Minus(kt.Unblockable())}
+	state := sigmask.State{Pending: of(term), Caught: sigmask.Full().Union(kt.Numbered(kt.Private...)).Minus(kt.Unblockable())}
 	for id := 1; id <= 6; id++ {
 		state.Threads = append(state.Threads, sigmask.ThreadState{ID: id})
 	}
@@ -106,8 +106,8 @@ ignored                    none
 caught                     all but SIGKILL,SIGSTOP
 thread 1,2,3,4 and 2 more  blocked none; pending none
 thread 7                   blocked SIGHUP,SIGTERM; pending SIGHUP`)
-	if rtMin != 0 {
-		state = sigmask.State{Pending: numbered(rtMin+1, rtMin+2, rtMin+3, rtMin+5)}
+	if kt.RTMin != 0 {
+		state = sigmask.State{Pending: kt.Numbered(kt.RTMin+1, kt.RTMin+2, kt.RTMin+3, kt.RTMin+5)}
 		kt.Equal(t, "table", state.String(), "pending  SIGRTMIN+1..SIGRTMIN+3,SIGRTMIN+5\nignored  none\ncaught   none")
 	}
 }

@@ -52,8 +52,8 @@ func TestNativeIsTheSystemsLayout(t *testing.T) {
 		wordBytes = 4 << (^uint(0) >> 63)
 	}
 	bigEndian := binary.NativeEndian.Uint16([]byte{0, 1}) == 1
-	for n := 1; n <= highest; n++ {
-		native := numbered(n).Native()
+	for n := 1; n <= kt.Highest; n++ {
+		native := kt.Numbered(n).Native()
 		got, err := binary.Append(nil, binary.NativeEndian, native)
 		kt.Must(t, err)
 		want, at := make([]byte, len(got)), (n-1)/8
@@ -62,7 +62,7 @@ func TestNativeIsTheSystemsLayout(t *testing.T) {
 		}
 		want[at] = 1 << ((n - 1) % 8)
 		kt.Equal(t, "bytes", string(got), string(want))
-		kt.Equal(t, "FromNative", sigmask.FromNative(native), numbered(n))
+		kt.Equal(t, "FromNative", sigmask.FromNative(native), kt.Numbered(n))
 	}
 	var ones sigmask.Native
 	raw := make([]byte, binary.Size(ones))
@@ -71,7 +71,7 @@ func TestNativeIsTheSystemsLayout(t *testing.T) {
 	}
 	_, err := binary.Decode(raw, binary.NativeEndian, &ones)
 	kt.Must(t, err)
-	kt.Equal(t, "signals in a full native set", sigmask.FromNative(ones).Len(), highest)
+	kt.Equal(t, "signals in a full native set", sigmask.FromNative(ones).Len(), kt.Highest)
 }
 
 func TestReadingAnActionStaysWithinIt(t *testing.T) {
@@ -87,7 +87,7 @@ func TestReadingAnActionStaysWithinIt(t *testing.T) {
 
 func TestUnblockableAndPrivateSignalsAreLeftOut(t *testing.T) {
 	kt.Isolate(t, func() {
-		set := kt.Unblockable().Union(numbered(private...)).Union(of(usr1))
+		set := kt.Unblockable().Union(kt.Numbered(kt.Private...)).Union(of(usr1))
 		kt.Must(t, sigmask.Do(set, func() error {
 			kt.Equal(t, "the mask in Do", kt.OwnMask(t), of(usr1))
 			return nil

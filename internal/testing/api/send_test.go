@@ -37,7 +37,7 @@ func endedPID(t *testing.T) int {
 }
 
 func TestQueuePassesErrorsThrough(t *testing.T) {
-	if rtMin == 0 {
+	if kt.RTMin == 0 {
 		kt.Fails(t, sigmask.Queue(os.Getpid(), onlyCheck, 0), errors.ErrUnsupported, "Queue")
 		return
 	}

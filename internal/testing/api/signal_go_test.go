@@ -24,7 +24,7 @@ func parses(t *testing.T, text string, want sigmask.SigSet) {
 }
 
 func TestEveryDescriptionReadsBack(t *testing.T) {
-	for want := range span(1, highest).All() {
+	for want := range span(1, kt.Highest).All() {
 		printed := want.String()
 		texts := []string{printed, strconv.Quote(printed), "“" + printed + "”", "(" + printed + ")", "- " + printed + " # a",
 			strings.ReplaceAll(printed, " ", " \t\u00A0")}
@@ -41,8 +41,8 @@ func TestEveryDescriptionReadsBack(t *testing.T) {
 
 // With only a space between them, one description must not eat into the next.
 func TestADescriptionEndsWhereTheNextSignalStarts(t *testing.T) {
-	for a := range span(1, highest).All() {
-		for b := range span(1, min(highest, 36)).All() {
+	for a := range span(1, kt.Highest).All() {
+		for b := range span(1, min(kt.Highest, 36)).All() {
 			parses(t, fmt.Sprint(a.String(), " ", b.String()), sigmask.Of(a, b))
 			parses(t, fmt.Sprint(a.String(), " ", int(b), " ", a.String()), sigmask.Of(a, b))
 		}
@@ -55,13 +55,13 @@ func TestListsOfDescriptions(t *testing.T) {
 		var sigs []os.Signal
 		var printed []string
 		for range 1 + r.IntN(6) {
-			sig := syscall.Signal(1 + r.IntN(highest))
+			sig := syscall.Signal(1 + r.IntN(kt.Highest))
 			sigs, printed = append(sigs, sig), append(printed, sig.String())
 		}
 		want := sigmask.Of(sigs...)
 		parses(t, fmt.Sprint(sigs), want)
 		parses(t, fmt.Sprintf("%q", sigs), want)
-		parses(t, "all but "+strings.Join(printed, " "), span(1, highest).Minus(want))
+		parses(t, "all but "+strings.Join(printed, " "), span(1, kt.Highest).Minus(want))
 		for _, separator := range []string{",", ", ", ";", "|", "\t", "\n", "\r\n- "} {
 			parses(t, strings.Join(printed, separator), want)
 		}
@@ -79,7 +79,7 @@ func TestEMTAndTRAPStayTwoNames(t *testing.T) {
 }
 
 func TestEveryNameReadsAsInGoSource(t *testing.T) {
-	for sig := range span(1, highest).All() {
+	for sig := range span(1, kt.Highest).All() {
 		if name := sigmask.Name(sig); strings.HasPrefix(name, "SIG") {
 			parses(t, "syscall."+name, sigmask.Of(sig))
 			parses(t, "unix."+name, sigmask.Of(sig))
@@ -89,7 +89,7 @@ func TestEveryNameReadsAsInGoSource(t *testing.T) {
 }
 
 func TestAnExitStatusIsRefusedWithItsSignal(t *testing.T) {
-	for sig := range span(1, min(highest, 126)).All() {
+	for sig := range span(1, min(kt.Highest, 126)).All() {
 		_, err := sigmask.ParseSignal(strconv.Itoa(128 + int(sig)))
 		kt.Fails(t, err, syscall.EINVAL, "exit status", "write "+sigmask.Name(sig))
 	}

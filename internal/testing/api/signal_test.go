@@ -67,14 +67,14 @@ func TestParseReadsTextAsPeopleTypeIt(t *testing.T) {
 
 func TestParseRealtime(t *testing.T) {
 	for text, want := range map[string]int{
-		"RTMIN": rtMin, "sigrtmin+0": rtMin, "RTMIN+3": rtMin + 3, "SIGRTMAX": rtMax, "rtmax-2": rtMax - 2,
-		"RTMIN + 3": rtMin + 3, "RTMIN +3": rtMin + 3, "RTMIN+ 3": rtMin + 3,
-		"RTMAX\u22122": rtMax - 2, "RTMAX \u2013 2": rtMax - 2, "RTMAX -2": rtMax - 2,
-		"-RTMIN+3": rtMin + 3, "-RTMAX-2": rtMax - 2, "-RTMIN + 3": rtMin + 3, "- RTMAX - 2": rtMax - 2, `["RTMIN + 3"]`: rtMin + 3,
-		"RTMIN+0000000000000004": rtMin + 4,
+		"RTMIN": kt.RTMin, "sigrtmin+0": kt.RTMin, "RTMIN+3": kt.RTMin + 3, "SIGRTMAX": kt.RTMax, "rtmax-2": kt.RTMax - 2,
+		"RTMIN + 3": kt.RTMin + 3, "RTMIN +3": kt.RTMin + 3, "RTMIN+ 3": kt.RTMin + 3,
+		"RTMAX\u22122": kt.RTMax - 2, "RTMAX \u2013 2": kt.RTMax - 2, "RTMAX -2": kt.RTMax - 2,
+		"-RTMIN+3": kt.RTMin + 3, "-RTMAX-2": kt.RTMax - 2, "-RTMIN + 3": kt.RTMin + 3, "- RTMAX - 2": kt.RTMax - 2, `["RTMIN + 3"]`: kt.RTMin + 3,
+		"RTMIN+0000000000000004": kt.RTMin + 4,
 	} {
 		sig, err := sigmask.ParseSignal(text)
-		if rtMin == 0 {
+		if kt.RTMin == 0 {
 			kt.Fails(t, err, syscall.EINVAL, runtime.GOOS, "does not have")
 			continue
 		}
@@ -100,7 +100,7 @@ func TestParseAliases(t *testing.T) {
 var badWords = []string{
 	"TREM", "SIG", "SIGSIGINT", "SIG2", "0", "-0", "--9", "-", "*", "+9", "0x9", "1.5", "129", "18446744073709551618",
 	"RTMIN-1", "RTMAX+1", "RTMIN+", "RTMIN+99", "RTMIN3", "RTMIN+-1", "RTMIN+4294967296", "ſIGINT", "ınt",
-	strconv.Itoa(highest + 1), "SIGALL", "1''5", "2)", "stop:",
+	strconv.Itoa(kt.Highest + 1), "SIGALL", "1''5", "2)", "stop:",
 	"signal", "signal 0", "signal 200", "syscall.", "syscall.TERM", "syscall.15", "unix.SIGTREM", "os.SIGINT", "os.Terminated",
 	"syscall.unix.SIGINT", "SIGterminated",
 }
@@ -122,23 +122,23 @@ func TestBadTextIsQuotedAndChangesNothing(t *testing.T) {
 // span returns the signals from first to last, without the library's ranges.
 func span(first, last int) (set sigmask.SigSet) {
 	for n := first; n <= last; n++ {
-		set = set.Union(numbered(n))
+		set = set.Union(kt.Numbered(n))
 	}
 	return set
 }
 
 func TestParseRanges(t *testing.T) {
-	all := span(1, highest)
+	all := span(1, kt.Highest)
 	cases := map[string]sigmask.SigSet{
-		"1..3": span(1, 3), "1 .. 3": span(1, 3), "1.. 3 5 ..6": numbered(1, 2, 3, 5, 6), "3..3": numbered(3), `["1..3", 9]`: numbered(1, 2, 3, 9),
-		"all": all, "ALL BUT 1..3, 9": all.Minus(numbered(1, 2, 3, 9)), "all but -9": all.Minus(numbered(9)),
+		"1..3": span(1, 3), "1 .. 3": span(1, 3), "1.. 3 5 ..6": kt.Numbered(1, 2, 3, 5, 6), "3..3": kt.Numbered(3), `["1..3", 9]`: kt.Numbered(1, 2, 3, 9),
+		"all": all, "ALL BUT 1..3, 9": all.Minus(kt.Numbered(1, 2, 3, 9)), "all but -9": all.Minus(kt.Numbered(9)),
 	}
-	if rtMin != 0 {
-		cases["SIGRTMIN+1..SIGRTMIN+3"] = span(rtMin+1, rtMin+3)
-		cases["rtmin + 1 .. rtmax - 2"] = span(rtMin+1, rtMax-2)
-		cases["RTMIN..RTMAX"] = span(rtMin, rtMax)
-		cases["-RTMIN -2 -RTMAX -INT"] = numbered(rtMin, 2, rtMax)
-		cases["- RTMAX\n- 2"] = numbered(rtMax, 2)
+	if kt.RTMin != 0 {
+		cases["SIGRTMIN+1..SIGRTMIN+3"] = span(kt.RTMin+1, kt.RTMin+3)
+		cases["rtmin + 1 .. rtmax - 2"] = span(kt.RTMin+1, kt.RTMax-2)
+		cases["RTMIN..RTMAX"] = span(kt.RTMin, kt.RTMax)
+		cases["-RTMIN -2 -RTMAX -INT"] = kt.Numbered(kt.RTMin, 2, kt.RTMax)
+		cases["- RTMAX\n- 2"] = kt.Numbered(kt.RTMax, 2)
 	}
 	for text, want := range cases {
 		set, err := sigmask.Parse(text)
@@ -154,11 +154,11 @@ func asInspectPrints(set sigmask.SigSet) string {
 }
 
 func TestParseReadsWhatInspectPrints(t *testing.T) {
-	all := span(1, highest)
+	all := span(1, kt.Highest)
 	sets := []sigmask.SigSet{{}, all, sigmask.Full(), sigmask.Safe()}
 	r := rand.New(rand.NewPCG(3, 4))
 	for range kt.Count(500, 50) {
-		set, _ := randomSet(r)
+		set, _ := kt.RandomSet(r)
 		sets = append(sets, set, all.Minus(set))
 	}
 	for _, set := range sets {
@@ -200,7 +200,7 @@ var badTexts = map[string]string{
 
 func TestParseNamesTheCause(t *testing.T) {
 	cases := maps.Clone(badTexts)
-	if rtMin != 0 {
+	if kt.RTMin != 0 {
 		cases["-RTMAX -2"], cases[`"RTMAX" -2`] = "one signal or two", "two readings"
 	}
 	for text, cause := range cases {
@@ -235,7 +235,7 @@ func TestSignalIsNoOSSignal(t *testing.T) {
 }
 
 func TestSignalTextReadsBack(t *testing.T) {
-	for n := range highest + 1 {
+	for n := range kt.Highest + 1 {
 		want, name := sigmask.Signal{Signal: syscall.Signal(n)}, ""
 		if n > 0 {
 			name = sigmask.Name(want.Signal)
@@ -316,12 +316,12 @@ func TestStoredTextIsStable(t *testing.T) {
 		t.Skip("no text form is promised on " + system)
 	}
 	names := strings.Split(text, ",")
-	for n := len(names) + 1; n <= highest; n++ {
+	for n := len(names) + 1; n <= kt.Highest; n++ {
 		switch {
-		case n == rtMin:
+		case n == kt.RTMin:
 			names = append(names, "SIGRTMIN")
-		case n > rtMin && n <= rtMax:
-			names = append(names, "SIGRTMIN+"+strconv.Itoa(n-rtMin))
+		case n > kt.RTMin && n <= kt.RTMax:
+			names = append(names, "SIGRTMIN+"+strconv.Itoa(n-kt.RTMin))
 		default:
 			names = append(names, strconv.Itoa(n))
 		}
@@ -338,9 +338,9 @@ func TestStoredTextIsStable(t *testing.T) {
 	}
 	check("", sigmask.SigSet{})
 	for i, name := range names {
-		check(name, numbered(i+1))
+		check(name, kt.Numbered(i+1))
 		check(strings.Join(names[:i+1], ","), span(1, i+1))
-		check(strings.Join(names[i:], ","), span(i+1, highest))
+		check(strings.Join(names[i:], ","), span(i+1, kt.Highest))
 	}
 }
 
@@ -359,7 +359,7 @@ func TestSetInJSONAndFlags(t *testing.T) {
 
 func FuzzParse(f *testing.F) {
 	more := []string{"RTMIN + 3, RTMAX-2", "all but RTMIN+1..RTMIN+3", `["\u0049NT", 15, "\ud83d\ude00\/"]`, "null", "[1.5, null]",
-		fmt.Sprint(slices.Collect(span(1, highest).All())), "(stopped stopped (signal))", "EMT trap", "unix.SIGHUP..os.Kill"}
+		fmt.Sprint(slices.Collect(span(1, kt.Highest).All())), "(stopped stopped (signal))", "EMT trap", "unix.SIGHUP..os.Kill"}
 	for _, text := range slices.Concat(more, intAndTerm, badWords, slices.Sorted(maps.Keys(badTexts))) {
 		f.Add(text)
 	}

@@ -30,7 +30,7 @@ func StartIntervalTimer(t testing.TB) {
 func StartPOSIXTimer(t testing.TB, _ syscall.Signal, _ int32) { t.Fatal("no POSIX timers") }
 
 // StartTicker fails for the same reason.
-func StartTicker(t testing.TB, _ syscall.Signal, _ int32, _ time.Duration) (actual time.Duration, stop func()) {
+func StartTicker(t testing.TB, _ syscall.Signal, _ int32, _ time.Duration) time.Duration {
 	t.Fatal("no POSIX timers")
-	return 0, nil
+	return 0
 }

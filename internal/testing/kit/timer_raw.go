@@ -25,13 +25,13 @@ func StartPOSIXTimer(t testing.TB, sig syscall.Signal, value int32) {
 
 // StartTicker has a timer of timer_create send sig at every interval. It returns the
 // kernel's own interval, which on FreeBSD is at least a tick of its clock.
-func StartTicker(t testing.TB, sig syscall.Signal, value int32, interval time.Duration) (actual time.Duration, stop func()) {
+func StartTicker(t testing.TB, sig syscall.Signal, value int32, interval time.Duration) (actual time.Duration) {
 	id := createTimer(t, sig, value)
 	setTimer(t, id, interval, interval)
 	var times [2]unix.Timespec
 	_, _, errno := unix.Syscall(timerGettime, uintptr(id), uintptr(unsafe.Pointer(&times)), 0)
 	Equal(t, "timer_gettime", errno, 0)
-	return time.Duration(times[0].Nano()), func() { setTimer(t, id, 0, 0) }
+	return time.Duration(times[0].Nano())
 }
 
 func createTimer(t testing.TB, sig syscall.Signal, value int32) (id int32) {
