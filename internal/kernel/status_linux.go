@@ -18,8 +18,10 @@ type status struct {
 	pending, shared, blocked, ignored, caught signals.Set
 }
 
-// parseStatus reads a status file. The kernel escapes newlines in the thread's
-// name, so a name cannot pose as a line.
+var errNoSets = fmt.Errorf("this procfs does not show signal masks: %w", errors.ErrUnsupported)
+
+// parseStatus reads a status file. If that has no signal sets, the state comes with the
+// error. The kernel escapes newlines in the thread's name, so a name cannot pose as a line.
 func parseStatus(text string) (status, error) {
 	// A thread caught in its last moment shows empty sets and no siblings.
 	state, _ := field(text, "State")
@@ -38,7 +40,7 @@ func parseStatus(text string) (status, error) {
 	for i, key := range [...]string{"SigBlk", "SigPnd", "ShdPnd", "SigIgn", "SigCgt"} {
 		value, found := field(text, key)
 		if !found {
-			return status{}, fmt.Errorf("this procfs has no %s line: %w", key, errors.ErrUnsupported)
+			return s, errNoSets
 		}
 		if sets[i], found = parseMask(value); !found {
 			return status{}, fmt.Errorf("the %s line of procfs is not a signal set: %.40q", key, value)

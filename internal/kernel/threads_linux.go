@@ -25,8 +25,10 @@ func Threads() (ids []ThreadID) {
 	}
 	defer unix.Close(tasks)
 	for entries := make([]byte, 8<<10); ; {
-		n, _ := unix.Getdents(tasks, entries)
-		if n <= 0 {
+		n, err := unix.Getdents(tasks, entries)
+		if err != nil {
+			return nil
+		} else if n == 0 {
 			return ids
 		}
 		_, _, names := unix.ParseDirent(entries[:n], -1, nil)
@@ -47,12 +49,16 @@ func CountThreads() int {
 	return int(stat.Nlink) - 2
 }
 
-// CPUTime reads the CPU clock of one of this process's threads.
+// CPUTime reads the CPU clock of one of this process's threads. If the kernel refuses,
+// the thread is taken to have run all the time.
 func CPUTime(id ThreadID) (_ time.Duration, alive bool) {
 	const perThread, scheduler = 4, 2
 	var now unix.Timespec
 	_, _, errno := unix.RawSyscall(unix.SYS_CLOCK_GETTIME, ^uintptr(id)<<3|perThread|scheduler, uintptr(unsafe.Pointer(&now)), 0)
-	return time.Duration(now.Nano()), errno == 0
+	if errno != 0 {
+		return Now(), errno != unix.EINVAL
+	}
+	return time.Duration(now.Nano()), true
 }
 
 // A StatusReader reads the status files of this process's threads. It keeps the main
@@ -62,23 +68,28 @@ type StatusReader struct {
 	text [4096]byte
 }
 
-// Open must be called first.
-func (r *StatusReader) Open() { r.main = openRaw([]byte("/proc/self/status\x00")) }
+// Open must be called first. It reports whether procfs shows states but no masks, as
+// gVisor's does.
+func (r *StatusReader) Open() (hidesMasks bool) {
+	r.main = openRaw([]byte("/proc/self/status\x00"))
+	_, err := r.read(MainThread())
+	return err == errNoSets
+}
 
 // Read returns a thread's state, such as 'R', and its mask. The state is 0 if procfs
 // does not tell.
 func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
-	s := r.read(id)
+	s, _ := r.read(id)
 	return s.state, s.blocked
 }
 
 // Queued returns how many signals are queued for the processes of this user.
 func (r *StatusReader) Queued() (n int, known bool) {
-	s := r.read(MainThread())
-	return s.queued, s.state != 0
+	s, err := r.read(MainThread())
+	return s.queued, err == nil
 }
 
-func (r *StatusReader) read(id ThreadID) status {
+func (r *StatusReader) read(id ThreadID) (status, error) {
 	fd := r.main
 	if id != MainThread() {
 		fd = openRaw(append(strconv.AppendInt(append(r.text[:0], "/proc/self/task/"...), int64(id), 10), "/status\x00"...))
@@ -86,10 +97,9 @@ func (r *StatusReader) read(id ThreadID) status {
 	}
 	n, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(fd), uintptr(unsafe.Pointer(&r.text)), uintptr(len(r.text)), 0, 0, 0)
 	if errno != 0 {
-		return status{}
+		return status{}, errno
 	}
-	s, _ := parseStatus(unsafe.String(&r.text[0], n))
-	return s
+	return parseStatus(unsafe.String(&r.text[0], n))
 }
 
 // openRaw returns -1 if it fails. See [pause] for why these calls are raw.

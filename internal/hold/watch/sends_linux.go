@@ -21,15 +21,21 @@ type sends struct {
 // written to.
 func (s *sends) open(o *opener, signalFD, writable int) {
 	inner := o.epoll(map[int]uint32{signalFD: unix.EPOLLIN, writable: unix.EPOLLOUT})
-	s.outer = o.epoll(map[int]uint32{inner: unix.EPOLLIN | unix.EPOLLET})
+	s.outer = o.epoll(map[int]uint32{inner: edges})
 	if o.err == nil {
 		// Setting a signalfd's set wakes the same pollers as a send does, which
 		// shows whether this kernel passes the wake-up on. Its imitations may not.
 		fired(s.outer)
 		signalfd(signalFD, signals.Set{})
-		s.works = fired(s.outer)
+		s.works, _ = fired(s.outer)
 	}
 }
 
 // any reports whether a signal may have been sent since the last call.
-func (s *sends) any() bool { return !s.works || fired(s.outer) }
+func (s *sends) any() bool {
+	if !s.works {
+		return true
+	}
+	sent, err := fired(s.outer)
+	return sent || err != nil
+}

@@ -2,7 +2,6 @@ package watch
 
 import (
 	"cmp"
-	"slices"
 	"time"
 
 	"github.com/go-sigmask/sigmask/internal/handler"
@@ -10,44 +9,59 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// threads finds the threads that are delivering a signal. Such a thread has used
-// CPU time, is not asleep, and after its first microseconds has the handler's mask.
+// threads waits for the threads that are delivering a signal: those that have taken it
+// from the kernel's queue, and whose handler has yet to record it. No call tells which
+// they are, so it rules out the others. A thread is not delivering one if
+//
+//   - its CPU clock has not moved since it was last known to be idle;
+//   - it is asleep; or
+//   - it has run for longer than the way to the handler takes, and does not have the
+//     handler's mask.
+//
 // Looking does not allocate, since a busy collector would make it wait.
 type threads struct {
 	list     []thread // the main thread is first
 	suspects []suspect
 	status   kernel.StatusReader
 	allAt    time.Duration // when all were last looked at
-	quickest time.Duration // of the reads of a status, as a gauge of this machine
+	quickest time.Duration // the fastest read of a status file, which gauges this machine's speed
+
+	// hidesMasks is true on gVisor. Its CPU clocks also tick only every 10 ms, so a
+	// thread's state is all there is to go by.
+	hidesMasks bool
 }
 
 type thread struct {
 	id      kernel.ThreadID
 	idleAt  time.Duration // its CPU clock when it was last known to deliver nothing
-	refuses signals.Set   // at the last look; Linux gives those to another thread
+	blocked signals.Set   // at the last look, or all if it has ended
 }
 
-// A suspect is a thread that may be delivering a signal.
+// A suspect is a thread that has not been ruled out.
 type suspect struct {
 	*thread
-	first time.Duration // its CPU clock at the first look
+	first  time.Duration // its CPU clock at the first look
+	traced bool          // a debugger has had it stopped during this wait
 }
 
 const (
-	// How many times its usual CPU time a thread may need to get to the handler's mask,
-	// as when it faults in its signal stack, and to get through the handler.
+	// The CPU time that a thread gets to reach the handler's mask, and to get through
+	// the handler, in multiples of [threads.usual]. It may have to fault in its signal
+	// stack first.
 	toHandler, throughHandler = 8, 160
 
-	// How long to wait for a thread that may be in a page fault or that procfs does
-	// not show, and for any thread.
-	briefly, patience = 2 * time.Millisecond, time.Second
+	// How long to wait for a thread
+	briefly  = 2 * time.Millisecond   // that may be in a page fault, or that procfs does not show
+	unmasked = 20 * time.Millisecond  // that runs, where procfs hides its mask
+	debugged = 250 * time.Millisecond // that a debugger has stopped
+	patience = time.Second            // in any state
 
-	// How long [Likely] goes without a look at all threads, for each that there is.
+	// A look at all threads counts as recent for this long, times their number.
 	perThread = 4 * time.Millisecond
 )
 
 func (t *threads) open() {
-	t.status.Open()
+	t.hidesMasks = t.status.Open()
 	t.read(kernel.MainThread())
 }
 
@@ -60,13 +74,13 @@ func (t *threads) read(id kernel.ThreadID) (state byte, blocked signals.Set) {
 	return state, blocked
 }
 
-// usual returns the CPU time that is ample for delivering a signal, as a rule.
+// usual returns the CPU time within which this machine delivers nearly every signal.
 func (t *threads) usual() time.Duration { return max(30*time.Microsecond, 2*t.quickest) }
 
-// waitForHandlers returns the scope that it has covered.
+// waitForHandlers returns the scope that it has covered, which may be wider than asked.
 func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 	recent := kernel.Now()-t.allAt < perThread*time.Duration(len(t.list))
-	if scope == Likely && recent && !t.waitForMain().Meets(set) {
+	if scope == Likely && recent && !t.hidesMasks && !t.waitForMain().Meets(set) {
 		return Likely
 	}
 	if ended := t.findSuspects(); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
@@ -78,26 +92,29 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 	return Every
 }
 
-// waitForMain returns the signals that have gone to other threads, if they were sent.
+// waitForMain waits for the main thread alone. It returns the signals which that blocks,
+// and which Linux therefore gives to other threads.
 //
-// It waits for a main thread that has been woken and has yet to run, too. Until that one
-// has seen to its last signal, Linux passes it over.
-func (t *threads) waitForMain() (refused signals.Set) {
+// The main thread is a suspect even if its clock has not moved: it may have been woken
+// for a signal, and until it has run Linux gives later ones to other threads.
+func (t *threads) waitForMain() (blocked signals.Set) {
 	main := &t.list[0]
 	if t.suspects = t.suspects[:0]; main.id == kernel.Self() {
-		main.refuses, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
+		main.blocked, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
 	} else {
 		now, _ := kernel.CPUTime(main.id)
-		t.suspects = append(t.suspects, suspect{main, now})
+		t.suspects = append(t.suspects, suspect{thread: main, first: now})
 	}
-	// Any other thread that got there first is running, and needs only a moment.
+	// Another thread may have taken the signal before the main one woke. It is running
+	// then, so a short spin lets it finish.
 	for start := kernel.Now(); kernel.Now()-start < t.usual(); {
 	}
 	t.waitForSuspects()
-	return main.refuses
+	return main.blocked
 }
 
-// findSuspects finds the other threads whose CPU clock has moved.
+// findSuspects finds the other threads that may have run since they were idle. It reports
+// whether a thread of the list has ended.
 func (t *threads) findSuspects() (ended bool) {
 	self := kernel.Self()
 	t.suspects = t.suspects[:0]
@@ -105,8 +122,8 @@ func (t *threads) findSuspects() (ended bool) {
 		th := &t.list[i]
 		if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
-		} else if now != th.idleAt && th.id != self {
-			t.suspects = append(t.suspects, suspect{th, now})
+		} else if (now != th.idleAt || t.hidesMasks) && th.id != self {
+			t.suspects = append(t.suspects, suspect{thread: th, first: now})
 		}
 	}
 	return ended
@@ -128,40 +145,50 @@ func (t *threads) refresh() {
 	}
 }
 
-// waitForSuspects keeps the processor while those that it waits for have one too.
+// waitForSuspects spins while all of them are on a processor, and otherwise gives up its own.
 func (t *threads) waitForSuspects() {
 	for pause := (kernel.Backoff{}); len(t.suspects) > 0 && pause.Waited() < patience; {
-		stalled := false
-		t.suspects = slices.DeleteFunc(t.suspects, func(s suspect) bool {
-			may, runs := t.mayDeliver(s, pause.Waited())
-			stalled = stalled || may && !runs
-			return !may
-		})
-		if stalled {
+		left, stalled := t.suspects[:0], false
+		for _, s := range t.suspects {
+			if may, runs := t.mayDeliver(&s, pause.Waited()); may {
+				left, stalled = append(left, s), stalled || !runs
+			}
+		}
+		if t.suspects = left; stalled {
 			pause.Wait()
 		}
 	}
 }
 
-// mayDeliver also reports whether the thread is on a processor.
-func (t *threads) mayDeliver(s suspect, waited time.Duration) (may, runs bool) {
+// mayDeliver reports whether the thread is still a suspect, and whether it is on a processor.
+func (t *threads) mayDeliver(s *suspect, waited time.Duration) (may, runs bool) {
 	before, alive := kernel.CPUTime(s.id)
 	state, blocked := t.read(s.id)
-	if s.refuses = blocked; !alive || state == 'X' {
-		s.refuses = signals.All()
+	if s.blocked = blocked; !alive || state == 'X' {
+		s.blocked = signals.All()
 		return false, false
+	}
+	if t.hidesMasks {
+		return state != 'S' && waited < unmasked, false
 	}
 	if state == 'R' {
 		after, _ := kernel.CPUTime(s.id)
 		runs = after != before
 	}
 	switch used := before - s.first; {
+	case state == 't':
+		// A debugger is shown each signal between the kernel's queue and the handler. A
+		// thread that it keeps stopped is given up on, once, and then counts as idle.
+		if before != s.idleAt && waited < debugged {
+			s.traced = true
+			return true, false
+		}
 	case blocked == handler.Signature():
 		return used < throughHandler*t.usual(), runs
 	case state == 'R':
-		// Few kernels preempt a thread in those first microseconds. So one that
-		// waits for a processor is waited for only if it is the likely taker.
-		return used < toHandler*t.usual() && (runs || s.id == kernel.MainThread()), runs
+		// Few kernels preempt a thread on its short way to the handler's mask. So one
+		// that has no processor is waited for only if it is likely to have a signal.
+		return used < toHandler*t.usual() && (runs || s.traced || s.id == kernel.MainThread()), runs
 	case (state == 'D' || state == 0) && before != s.idleAt && waited < briefly:
 		return true, false
 	}

@@ -3,7 +3,6 @@ package watch
 import (
 	"os"
 	"syscall"
-	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -13,19 +12,21 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// A Watcher has two signalfds. One is only polled, for every signal that has ever
-// been held. The other is only read, for the signals that are wanted just then.
+// A Watcher has two signalfds. The sleeper's is only polled, for every signal that has
+// ever been held. The other is only read, for the signals that are wanted just then.
 type Watcher struct {
-	wakeFD           int // an eventfd
-	pollFD, readFD   int
-	pollSet, readSet signals.Set
-	batch            [batchSize * siginfo.SignalfdSize]byte
+	sleeper sleeper
 
-	news     *os.File // an epoll of wakeFD and pollFD, in the runtime's poller
-	newsConn syscall.RawConn
+	readFD  int
+	readSet signals.Set
+	batch   [batchSize * siginfo.SignalfdSize]byte
+
+	// imitation is true of a kernel such as gVisor, whose signalfds belong to the thread
+	// that made them, and may leave out values.
+	imitation bool
 
 	sends   sends
-	unsure  [Likely + 1]signals.Set // what may have been sent since the last wait for handlers
+	unsure  [Likely + 1]signals.Set // by scope: what may have been sent since the last wait for handlers
 	threads threads
 }
 
@@ -34,30 +35,19 @@ type Watcher struct {
 func Open() (_ *Watcher, wakeFD int, err error) {
 	var o opener
 	w := new(Watcher)
-	w.wakeFD = o.open("eventfd", func() (int, error) { return unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK) })
-	o.do("fcntl", func() error { return startPoller(w.wakeFD) })
-	for _, fd := range []*int{&w.pollFD, &w.readFD} {
-		*fd = o.open("signalfd", func() (int, error) { return signalfd(-1, signals.Set{}) })
-	}
-	w.sends.open(&o, w.pollFD, w.wakeFD)
-	news := o.epoll(map[int]uint32{w.wakeFD: unix.EPOLLIN | unix.EPOLLET, w.pollFD: unix.EPOLLIN | unix.EPOLLET})
-	o.do("fcntl", func() error { return unix.SetNonblock(news, true) })
-	o.do("epoll_ctl", func() (err error) {
-		w.news = os.NewFile(uintptr(news), "sigmask epoll")
-		// Only a file that the poller has accepted takes a deadline.
-		if err = w.news.SetDeadline(time.Time{}); err != nil {
-			o.fds = o.fds[:len(o.fds)-1]
-			w.news.Close()
-			return err
-		}
-		w.newsConn, err = w.news.SyscallConn()
-		return err
-	})
+	wakeFD = o.open("eventfd", func() (int, error) { return unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK) })
+	newSignalfd := func() (int, error) { return signalfd(-1, signals.Set{}) }
+	pollFD := o.open("signalfd", newSignalfd)
+	w.readFD = o.open("signalfd", newSignalfd)
+	w.sends.open(&o, pollFD, wakeFD)
+	w.sleeper.open(&o, pollFD, wakeFD)
 	if o.err != nil {
 		return nil, 0, o.err
 	}
 	w.threads.open()
-	return w, w.wakeFD, nil
+	// gVisor shows both of these, and a later release may mend either.
+	w.imitation = !w.sends.works || w.threads.hidesMasks
+	return w, wakeFD, nil
 }
 
 func (o *opener) epoll(events map[int]uint32) int {
@@ -69,77 +59,93 @@ func (o *opener) epoll(events map[int]uint32) int {
 }
 
 // fired reports whether an epoll has had events, and clears them.
-func fired(epoll int) bool {
+func fired(epoll int) (bool, error) {
 	var events [2]unix.EpollEvent
-	n, _, _ := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(epoll), uintptr(unsafe.Pointer(&events)), uintptr(len(events)), 0, 0, 0)
-	return n != 0
+	n, _, errno := unix.RawSyscall6(unix.SYS_EPOLL_PWAIT, uintptr(epoll), uintptr(unsafe.Pointer(&events)), uintptr(len(events)), 0, 0, 0)
+	if errno != 0 {
+		return false, errno
+	}
+	return n > 0, nil
 }
 
+// signalfd changes the set of fd, or makes a new one if fd is -1.
 func signalfd(fd int, set signals.Set) (int, error) {
 	mask := kernel.ToSigset(set)
 	r, _, errno := unix.RawSyscall6(unix.SYS_SIGNALFD4, uintptr(fd), uintptr(unsafe.Pointer(&mask)), unsafe.Sizeof(mask),
 		unix.SFD_CLOEXEC|unix.SFD_NONBLOCK, 0, 0)
 	if errno != 0 {
-		return 0, errno
+		return -1, errno
 	}
 	return int(r), nil
 }
 
-// Begin watches set, of which nothing that has been sent so far is awaited.
+// Begin starts watching set. WaitForHandlers will not wait for what was sent earlier.
 func (w *Watcher) Begin(set signals.Set) error {
-	if all := set.Union(w.pollSet); all != w.pollSet {
-		if _, err := signalfd(w.pollFD, all); err != nil {
-			return os.NewSyscallError("signalfd", err)
+	if w.imitation {
+		// Dequeue has no other way there.
+		if _, err := kernel.Sigpoll(signals.Set{}); err != unix.EAGAIN && err != unix.EINTR {
+			return os.NewSyscallError("sigtimedwait", err)
 		}
-		w.pollSet = all
+	} else if err := w.sleeper.watch(set); err != nil {
+		return err
 	}
 	w.Unsure(set, Every)
 	w.sure(set, Every)
 	return nil
 }
 
-// Sleep parks the goroutine until there may be news.
+// Sleep parks the goroutine until a signal may have come.
 func (w *Watcher) Sleep() {
-	if w.newsConn.Read(func(fd uintptr) bool { return fired(int(fd)) }) != nil {
-		w.news.SetReadDeadline(time.Time{})
+	if w.imitation {
+		w.sleeper.sleepOnThisThread()
+	} else {
+		w.sleeper.sleep(false)
 	}
 }
 
-// Wake ends a Sleep, or the next one. A write would have to wait for the poller.
-func (w *Watcher) Wake() { w.news.SetReadDeadline(time.Unix(1, 0)) }
+// Wake ends a Sleep, or the next one.
+func (w *Watcher) Wake() { w.sleeper.wake() }
 
 // Dequeue appends to dst some of the signals of set that wait in the kernel, and
 // reports whether more may be there.
 func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info, more bool) {
-	if !w.sends.works {
-		// A kernel that only imitates Linux may have a signalfd that leaves out values.
+	if w.imitation {
 		return pollEach(dst, set)
 	}
+	n, err := w.read(set)
+	if err != nil && err != unix.EAGAIN {
+		return pollEach(dst, set)
+	}
+	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
+		dst = append(dst, siginfo.DecodeSignalfd(b))
+	}
+	return dst, n == len(w.batch)
+}
+
+// read fills the batch with signals of set, and returns how many bytes they take.
+func (w *Watcher) read(set signals.Set) (int, error) {
 	if set != w.readSet {
 		if _, err := signalfd(w.readFD, set); err != nil {
-			return dst, false
+			return 0, err
 		}
 		w.readSet = set
 	}
 	n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(w.readFD), uintptr(unsafe.Pointer(&w.batch)), uintptr(len(w.batch)))
 	if errno != 0 {
-		return dst, false
+		return 0, errno
 	}
-	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
-		dst = append(dst, siginfo.DecodeSignalfd(b))
-	}
-	return dst, int(n) == len(w.batch)
+	return int(n), nil
 }
 
-// Received is told of each signal that has come, by whatever way.
+// Received must be called for each signal that has come. Only the BSDs need to know.
 func (w *Watcher) Received(syscall.Signal) {}
 
 // Queued returns a number that goes up by one when a signal of set is queued. Here
 // it counts those of all the user's processes.
 func (w *Watcher) Queued(signals.Set) (n int, known bool) { return w.threads.status.Queued() }
 
-// Unsure returns the signals of set that another thread may be delivering, or may
-// come to. Linux does not tell which signal was sent, so that is often all of them.
+// Unsure returns the signals of set that may be on their way to the handler on another
+// thread. Linux tells only that some signal was sent, so that is often all of them.
 func (w *Watcher) Unsure(set signals.Set, scope Scope) signals.Set {
 	if w.sends.any() {
 		w.unsure = [Likely + 1]signals.Set{signals.All(), signals.All()}
@@ -147,7 +153,8 @@ func (w *Watcher) Unsure(set signals.Set, scope Scope) signals.Set {
 	return w.unsure[scope].Intersect(set)
 }
 
-// sure holds for the narrower scope too.
+// sure notes that no thread of scope is delivering a signal of set. What is true of
+// every thread is true of the likely one too.
 func (w *Watcher) sure(set signals.Set, scope Scope) {
 	for ; scope <= Likely; scope++ {
 		w.unsure[scope] = w.unsure[scope].Minus(set)

@@ -78,6 +78,9 @@ func CheckSender(t *testing.T, info sigmask.Info, origin sigmask.Origin, pid int
 		uid = -1
 	}
 	Equal(t, "origin", info.Origin, origin)
+	if GVisor && origin != sigmask.OriginQueue && origin != sigmask.OriginChild && isThreadOf(pid, info.PID) {
+		pid = info.PID // it names the thread that sent the signal
+	}
 	Equal(t, "pid", info.PID, pid)
 	Equal(t, "uid", info.UID, uid)
 }

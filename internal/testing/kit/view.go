@@ -25,11 +25,12 @@ type View struct {
 type ThreadView struct{ Blocked, Pending sigmask.SigSet }
 
 // HasView reports whether [ViewOf] works here.
-var HasView = Emulator == "" && runtime.GOOS != "darwin"
+var HasView = Emulator == "" && !GVisor && runtime.GOOS != "darwin"
 
 // NeedView skips a test that cannot do without a View.
 func NeedView(t testing.TB) {
 	t.Helper()
+	SkipOnGVisor(t, "shows no masks or pending signals in procfs")
 	if Emulator != "" {
 		t.Skip("under qemu-user, procfs shows the host's signal numbers and the emulator's masks")
 	} else if !HasView {

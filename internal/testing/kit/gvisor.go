@@ -1,0 +1,42 @@
+package kit
+
+import (
+	"fmt"
+	"os"
+	"runtime"
+	"strings"
+	"testing"
+)
+
+// GVisor is true on that imitation of Linux. Every release of it gives this date as
+// the one on which it was built.
+var GVisor = func() bool {
+	if runtime.GOOS != "linux" {
+		return false
+	}
+	version, _ := os.ReadFile("/proc/version")
+	return strings.Contains(string(version), "#1 SMP Sun Jan 10 15:06:54 PST 2016")
+}()
+
+// SkipOnGVisor skips a test there. The reason goes on from the word "gVisor".
+func SkipOnGVisor(t testing.TB, reason string) {
+	t.Helper()
+	if GVisor {
+		t.Skip("gVisor " + reason)
+	}
+}
+
+// isThreadOf reports whether procfs lists thread id under process pid.
+func isThreadOf(pid, id int) bool {
+	_, err := os.Stat(fmt.Sprintf("/proc/%d/task/%d", pid, id))
+	return err == nil
+}
+
+// Backlog returns n, or as many instances of one realtime signal as this kernel can
+// queue, if that is fewer.
+func Backlog(n int) int {
+	if GVisor {
+		return min(n, 32)
+	}
+	return n
+}
