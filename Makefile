@@ -35,13 +35,13 @@ emulated = failed=; \
 # go test succeeds when -run or -fuzz matches nothing.
 require = go test -list '^$(1)$$' $(2) | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
 
-.PHONY: help test test-race test-modes demo lint cross api test-vm test-qemu-user test-on test-wine test-ssh bench soak fuzz
+.PHONY: help test test-race test-modes demo lint cross api test-vm test-qemu-user test-on test-gvisor test-wine test-ssh bench soak fuzz
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  %-15s %s\n", $$1, $$2 }' Makefile
 	@echo
 	@echo "TESTFLAGS adds flags to go test, as in TESTFLAGS='-v -run Wait'."
-	@echo "test-vm and test-qemu-user use -short, unless TESTFLAGS has -short=false."
+	@echo "test-vm, test-qemu-user and test-gvisor use -short, unless TESTFLAGS has -short=false."
 	@echo "PACKAGES narrows the runners and test-modes, as in PACKAGES=$(STRESS)."
 	@echo "ARCH for test-vm:        $(VM_ARCHS)"
 	@echo "ARCH for test-qemu-user: $(QEMU_USER_ARCHS)"
@@ -82,6 +82,9 @@ test-qemu-user: ## Test under qemu-user where Debian has no kernel [ARCH=]
 test-on: ## Test through any runner, such as scripts/exec-ssh: GOOS= GOARCH= EXEC=
 	$(if $(and $(GOOS),$(GOARCH),$(EXEC)),,$(error usage: make test-on GOOS=... GOARCH=... EXEC=<program>))
 	$(call cross_test,$(GOOS),$(GOARCH),$(EXEC))
+
+test-gvisor: ## Test on gVisor, the kernel of Cloud Run and GKE Sandbox
+	CGO_ENABLED=0 scripts/test-packages scripts/exec-gvisor '$(PACKAGES)' $(emulated_flags) $(TESTFLAGS)
 
 test-wine: ## Test windows/amd64 under Wine
 	$(call cross_test,windows,amd64,scripts/exec-wine)

@@ -5,6 +5,7 @@ package sigmask_test
 import (
 	"context"
 	"errors"
+	"flag"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -22,7 +23,12 @@ import (
 // kt.Isolate and kt.Child run a test's body in a process of its own. There, kt.Send
 // has the parent send a signal, and kt.OwnMask asks the kernel, not the library.
 
-func TestMain(m *testing.M) { kt.Main(m, nil) }
+func TestMain(m *testing.M) {
+	if kt.GVisor { // Its procfs has no masks, and an example cannot skip itself.
+		flag.Set("test.skip", "^ExampleInspect$")
+	}
+	kt.Main(m, nil)
+}
 
 var (
 	none = sigmask.SigSet{}

@@ -126,7 +126,7 @@ func TestExits143AsPID1(t *testing.T) {
 	d := program.StartAsPID1(t, install(t, plainConfig))
 	d.Expect("started pid=1")
 	d.Send(syscall.SIGTERM)
-	endsCleanly(t, d, "exit 143")
+	endsCleanly(t, d, program.EndAsPID1())
 }
 
 func TestAStopSignalWaitsForTheConfigThatNamesIt(t *testing.T) {

@@ -51,7 +51,7 @@ func TestEndsAsTheChildDid(t *testing.T) {
 		fmt.Fprintln(p.Input, "ready")
 		p.Expect("ready")
 		p.Send(syscall.SIGTERM)
-		kt.Equal(t, "end", p.End(), map[bool]string{true: "exit 143", false: "killed by SIGTERM"}[pid1])
+		kt.Equal(t, "end", p.End(), map[bool]string{true: program.EndAsPID1(), false: "killed by SIGTERM"}[pid1])
 	})
 }
 

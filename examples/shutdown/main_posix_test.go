@@ -30,7 +30,7 @@ func TestExits143AsPID1(t *testing.T) {
 	p.Expect("running")
 	p.Send(syscall.SIGTERM)
 	p.Expect("done")
-	kt.Equal(t, "end", p.End(), "exit 143")
+	kt.Equal(t, "end", p.End(), program.EndAsPID1())
 }
 
 func TestASecondCtrlCEndsTheCleanUp(t *testing.T) {

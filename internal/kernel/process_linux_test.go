@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"regexp"
+	"strings"
 	"testing"
 )
 
@@ -12,6 +13,9 @@ func TestAStatusWithoutMasksIsAnError(t *testing.T) {
 	text, err := os.ReadFile("/proc/self/status")
 	if err != nil {
 		t.Fatal(err)
+	}
+	if !strings.Contains(string(text), "\nSig") {
+		t.Skip("this procfs has no signal lines to take away")
 	}
 	if _, err := parseStatus(string(text)); err != nil {
 		t.Fatal(err)

@@ -26,6 +26,9 @@ func open(t *testing.T) *watch.Watcher {
 	if kt.Emulator != "" {
 		kt.SkipInChild("under qemu-user procfs shows the emulator's threads and masks")
 	}
+	if kt.GVisor {
+		kt.SkipInChild("gVisor tells neither of sends nor of masks, so every look takes in all threads")
+	}
 	w, _, err := watch.Open()
 	kt.Must(t, err)
 	kt.Must(t, w.Begin(usr1))

@@ -84,8 +84,8 @@ func TestTryWaitDrainsARealtimeQueue(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
 		h := kt.Hold(t, rt)
-		kt.QueueSelf(t, rt, 50)
-		var seen [50]bool
+		seen := make([]bool, kt.Backlog(50))
+		kt.QueueSelf(t, rt, len(seen))
 		for range seen {
 			value := tryTake(t, h, rt).Value
 			kt.Equal(t, "taken before", seen[value], false)

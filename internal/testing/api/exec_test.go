@@ -180,11 +180,16 @@ func TestExecPassesOnValuesInOrder(t *testing.T) {
 		"blocked, beside a channel": {[]os.Signal{low, high}, func(h *sigmask.Held) { h.C() }},
 	} {
 		kt.Run(t, name, func(t *testing.T) {
+			if c.blocked == nil {
+				kt.NeedView(t)
+			}
 			kt.Child{Inherit: kt.BlockAtStart(t, c.blocked...)}.Run(t, func() {
 				const each, upgrades = 30, 2
 				h := kt.Hold(t, low, high)
 				if kt.Generation() == 0 {
-					meetEveryThread(t, h, low, high)
+					if c.blocked == nil {
+						meetEveryThread(t, h, low, high)
+					}
 					for value := range each {
 						kt.Must(t, sigmask.Queue(os.Getpid(), high, -value))
 						kt.Must(t, sigmask.Queue(os.Getpid(), low, value))
@@ -318,10 +323,10 @@ func TestAFailedExecLeavesWhatIsPending(t *testing.T) {
 			child.Run(t, func() {
 				h := kt.Hold(t, rt)
 				for errno, fail := range failures(t, attr(of(rt))) {
-					kt.QueueSelf(t, rt, 50)
+					kt.QueueSelf(t, rt, kt.Backlog(50))
 					kt.Equal(t, "the first value", kt.Take(t, h, rt).Value, 0)
 					kt.Fails(t, fail(), errno)
-					for value := 1; value < 50; value++ {
+					for value := 1; value < kt.Backlog(50); value++ {
 						kt.Equal(t, "value", kt.Take(t, h, rt).Value, value)
 					}
 					kt.Equal(t, "left over", h.Pending(), empty)

@@ -111,6 +111,7 @@ func TestInfoOfAPOSIXTimer(t *testing.T) {
 }
 
 func TestInfoWhenTheKernelHadNoRoomForIt(t *testing.T) {
+	kt.SkipOnGVisor(t, "refuses a kill for which it has no room")
 	rt, other := kt.Realtime(t, 1), kt.Realtime(t, 2)
 	kt.NeedHold(t)
 	kt.Child{Inherit: kt.BlockAtStart(t, rt, other)}.Run(t, func() {

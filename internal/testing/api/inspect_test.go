@@ -91,7 +91,10 @@ func TestInspectOfNoProcess(t *testing.T) {
 	zombie := kt.Self(t, "exit7")
 	kt.Must(t, zombie.Start())
 	defer zombie.Wait()
-	kt.Eventually(t, "Inspect fails", func() bool { _, err = sigmask.Inspect(zombie.Process.Pid); return err != nil })
+	kt.Eventually(t, "Inspect fails", func() bool {
+		_, err = sigmask.Inspect(zombie.Process.Pid)
+		return err != nil && !errors.Is(err, errors.ErrUnsupported) // as gVisor says of a live one
+	})
 	kt.Fails(t, err, syscall.ESRCH)
 }
 

@@ -27,6 +27,7 @@ func firstOfANamespace(t *testing.T) kt.Child {
 }
 
 func TestRaiseDefaultAsPidOne(t *testing.T) {
+	kt.SkipOnGVisor(t, "does not shield pid 1")
 	firstOfANamespace(t).Run(t, func() {
 		c := kt.Notify(term)
 		kt.Fails(t, sigmask.RaiseDefault(term), syscall.EPERM, "SIGTERM", "still running", "pid 1")

@@ -23,7 +23,7 @@ func TestReleaseKeepsABacklogFromThreadsThatCMade(t *testing.T) {
 		}
 		for range kt.Count(70, 10) {
 			h := kt.Hold(t, rt)
-			kt.QueueSelf(t, rt, 50)
+			kt.QueueSelf(t, rt, kt.Backlog(50))
 			// Release can overlook one that a thread without a processor is still delivering.
 			kt.Eventually(t, "the rest is a backlog", func() bool { return !kt.HasView || kt.AllThreadsBlock(t, rt) })
 			kt.Must(t, h.Release())

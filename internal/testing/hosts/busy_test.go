@@ -155,7 +155,7 @@ func TestReleaseSurvivesABacklogThatTheRuntimeIgnores(t *testing.T) {
 		kt.BeBusy()
 		for range 10 {
 			h := kt.Hold(t, rt)
-			kt.QueueSelf(t, rt, 50)
+			kt.QueueSelf(t, rt, kt.Backlog(50))
 			kt.Must(t, h.Release())
 		}
 		kt.NoThreadBlocks(t, of(rt))

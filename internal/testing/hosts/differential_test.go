@@ -231,7 +231,7 @@ func (p *player) play() {
 }
 
 func beSubject(t *testing.T, c cast, seed uint64) {
-	p := player{t: t, cast: c, thread: kt.Pin(t), random: rand.New(rand.NewPCG(seed, 0)), names: map[int]string{os.Getpid(): "self"}}
+	p := player{t: t, cast: c, thread: kt.Pin(t), random: rand.New(rand.NewPCG(seed, 0)), names: map[int]string{os.Getpid(): "self", kt.KillerID(): "self"}}
 	p.unseen = make(map[syscall.Signal]string)
 	if os.Getenv(subjectVar) == "hold" {
 		p.subject = newHolds(t, c)

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"strings"
 	"testing"
+
+	"github.com/go-sigmask/sigmask/internal/kernel"
 )
 
 // GVisor is true on that imitation of Linux. Every release of it gives this date as
@@ -24,6 +26,16 @@ func SkipOnGVisor(t testing.TB, reason string) {
 	if GVisor {
 		t.Skip("gVisor " + reason)
 	}
+}
+
+// KillerID returns the pid that the receiver is given for a kill by this goroutine. gVisor
+// gives the thread's id, so there the goroutine keeps its thread from now on.
+func KillerID() int {
+	if !GVisor {
+		return os.Getpid()
+	}
+	runtime.LockOSThread()
+	return int(kernel.Self())
 }
 
 // isThreadOf reports whether procfs lists thread id under process pid.

@@ -9,6 +9,7 @@ import (
 )
 
 func openPty(t testing.TB) (master *os.File, slave string) {
+	SkipOnGVisor(t, "has terminals that send no signals")
 	master, err := os.OpenFile("/dev/ptmx", os.O_RDWR|unix.O_NOCTTY, 0)
 	Must(t, err)
 	Must(t, unix.IoctlSetPointerInt(int(master.Fd()), unix.TIOCSPTLCK, 0))

@@ -59,6 +59,9 @@ func Sleeping(t testing.TB, id int) bool {
 // LimitQueue makes the kernel's signal queue small, where that can be done. A user whose
 // limit is small already keeps half of it for the tests that run beside this one.
 func LimitQueue(t testing.TB, n uint64) {
+	if GVisor {
+		return // see [Backlog]
+	}
 	var limit syscall.Rlimit
 	Must(t, syscall.Getrlimit(unix.RLIMIT_SIGPENDING, &limit))
 	limit.Cur = min(n, limit.Max/2)

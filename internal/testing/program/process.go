@@ -107,6 +107,7 @@ func (p *Process) Printed() string { return p.printed.String() }
 // Send sends sig to the program alone.
 func (p *Process) Send(sig syscall.Signal) {
 	p.t.Helper()
+	kt.KillerID() // so that Sender tells of the same thread
 	kt.Must(p.t, p.process.Signal(sig))
 }
 
@@ -131,5 +132,13 @@ func Sender() string {
 	if runtime.GOOS == "openbsd" || runtime.GOOS == "darwin" {
 		return "origin=unknown"
 	}
-	return fmt.Sprintf("origin=kill pid=%d uid=%d", os.Getpid(), os.Getuid())
+	return fmt.Sprintf("origin=kill pid=%d uid=%d", kt.KillerID(), os.Getuid())
+}
+
+// EndAsPID1 returns how a program ends that raises SIGTERM, and exits with 143 if it survives.
+func EndAsPID1() string {
+	if kt.GVisor { // which does not shield pid 1
+		return "killed by SIGTERM"
+	}
+	return "exit 143"
 }

@@ -97,7 +97,7 @@ func TestTheLoopExits143AsPID1(t *testing.T) {
 	p.Input.Close()
 	p.Send(syscall.SIGTERM)
 	p.Expect("clean-up ends")
-	kt.Equal(t, "end", p.End(), "exit 143")
+	kt.Equal(t, "end", p.End(), program.EndAsPID1())
 }
 
 func TestASecondCtrlCEndsTheCleanUp(t *testing.T) {
