@@ -63,8 +63,10 @@ func Interrupt(threads ...kernel.ThreadID) error {
 		r.used.Store(1)
 		r.tid.Store(uint32(tid))
 		interrupts.sent[tid] = r
-		if kernel.Tkill(tid, InterruptSignal) != nil {
-			r.tid.Store(0)
+		if err := kernel.Tkill(tid, InterruptSignal); err != nil {
+			if r.tid.Store(0); err != unix.ESRCH {
+				return err
+			}
 		}
 	}
 	return nil

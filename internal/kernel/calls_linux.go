@@ -1,6 +1,8 @@
 package kernel
 
 import (
+	"math/bits"
+	"os"
 	"syscall"
 	"unsafe"
 
@@ -66,7 +68,11 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 
 // Sigqueue is rt_sigqueueinfo, filled in as the C library's sigqueue does.
 func Sigqueue(to int, sig syscall.Signal, value int32) error {
-	return sigqueueinfo(to, siginfo.Queued(sig, value, pid, unix.Getuid()))
+	uid := unix.Getuid()
+	if uid < 0 && bits.UintSize == 64 { // a refusal, which in 32 bits looks like an id
+		return os.NewSyscallError("getuid", syscall.Errno(-uid))
+	}
+	return sigqueueinfo(to, siginfo.Queued(sig, value, pid, uid))
 }
 
 // SendAgain sends a signal to this process as it first came. Linux lets a thread

@@ -11,14 +11,13 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// Raise sends sig to this thread. If the kernel's queue has no room, or the
-// thread is one of macOS's libdispatch, it goes to the process instead.
+// Raise sends sig to this thread, or else to the process: the kernel's queue may have no
+// room, the thread may be one of macOS's libdispatch, or a sandbox may refuse.
 func Raise(sig syscall.Signal) error {
-	err := Tkill(Self(), sig)
-	if err == unix.EAGAIN || err == unix.ENOTSUP {
-		return unix.Kill(unix.Getpid(), sig)
+	if Tkill(Self(), sig) == nil {
+		return nil
 	}
-	return err
+	return unix.Kill(unix.Getpid(), sig)
 }
 
 // WhileBlocked runs f with set blocked on this thread, and passes it the mask

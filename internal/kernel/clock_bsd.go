@@ -8,8 +8,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Now reads the monotonic clock.
-func Now() time.Duration {
+func monotonic() time.Duration {
 	var now unix.Timespec
 	unix.ClockGettime(unix.CLOCK_MONOTONIC, &now)
 	return time.Duration(now.Nano())
@@ -17,3 +16,8 @@ func Now() time.Duration {
 
 // pause spins, since the shortest sleep can last a whole tick.
 func pause(time.Duration) {}
+
+func sleep(d time.Duration) {
+	timeout := unix.NsecToTimeval(int64(d))
+	unix.Select(0, nil, nil, nil, &timeout)
+}

@@ -7,8 +7,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// Now reads the monotonic clock. See [pause] for why the call is raw.
-func Now() time.Duration {
+// See [pause] for why the call is raw.
+func monotonic() time.Duration {
 	var now unix.Timespec
 	unix.RawSyscall(unix.SYS_CLOCK_GETTIME, unix.CLOCK_MONOTONIC, uintptr(unsafe.Pointer(&now)), 0)
 	return time.Duration(now.Nano())
@@ -19,4 +19,9 @@ func Now() time.Duration {
 func pause(d time.Duration) {
 	timeout := unix.NsecToTimespec(int64(max(d, 1)))
 	unix.RawSyscall(unix.SYS_NANOSLEEP, uintptr(unsafe.Pointer(&timeout)), 0, 0)
+}
+
+func sleep(d time.Duration) {
+	timeout := unix.NsecToTimespec(int64(d))
+	unix.Nanosleep(&timeout, nil)
 }

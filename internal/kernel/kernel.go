@@ -1,6 +1,6 @@
 // Package kernel makes each kernel's signal calls, under one set of names and with
 // no rules of its own. Calls on "this thread" need a locked goroutine. Nothing here
-// uses the clock or the timers of package time, which testing/synctest fakes.
+// goes by the clock or the timers that testing/synctest fakes.
 //
 // Every system has:
 //

@@ -1,6 +1,7 @@
 package kernel
 
 import (
+	"sync/atomic"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -14,9 +15,16 @@ type Mark struct {
 	ok    bool
 }
 
+// timersLeak is set once a timer could not be deleted. Each takes a place in the user's
+// signal queue, so no more are made.
+var timersLeak atomic.Bool
+
 // NewMark marks this thread. If the kernel refuses, as it does while the user's
 // signal queue is full, the mark knows nothing and Gone is always false.
 func NewMark() (m Mark) {
+	if timersLeak.Load() {
+		return m
+	}
 	const sigevNone = 1
 	event := struct {
 		_      uintptr // value
@@ -43,6 +51,7 @@ func (m Mark) Gone() bool {
 // Free undoes NewMark.
 func (m Mark) Free() {
 	if m.ok {
-		unix.RawSyscall(unix.SYS_TIMER_DELETE, uintptr(m.timer), 0, 0)
+		_, _, errno := unix.RawSyscall(unix.SYS_TIMER_DELETE, uintptr(m.timer), 0, 0)
+		timersLeak.Store(errno != 0)
 	}
 }

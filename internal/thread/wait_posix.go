@@ -86,8 +86,7 @@ type window struct {
 // interruptible runs wait with SIGPROF blocked, and interrupts this thread when ctx
 // ends. An interrupt that comes early stays pending until wait lets it in.
 func interruptible(ctx context.Context, wait func(*window) error) (err error) {
-	// macOS refuses to signal the threads of libdispatch.
-	if err := errors.Join(ctx.Err(), kernel.Tkill(kernel.Self(), 0)); err != nil {
+	if err := errors.Join(ctx.Err(), canInterrupt()); err != nil {
 		return err
 	}
 	blockErr := kernel.WhileBlocked(signals.One(interrupt), func(old signals.Set) {
@@ -106,6 +105,13 @@ func interruptible(ctx context.Context, wait func(*window) error) (err error) {
 		return blockErr
 	}
 	return err
+}
+
+// canInterrupt tries the calls of an interrupt, since nothing could end a wait in which
+// they failed. A sandbox may refuse either, and macOS does not signal libdispatch's threads.
+func canInterrupt() error {
+	_, err := kernel.ActionOf(interrupt)
+	return errors.Join(err, kernel.Tkill(kernel.Self(), 0))
 }
 
 func interruptPending() bool {

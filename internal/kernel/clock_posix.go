@@ -5,8 +5,20 @@ package kernel
 import (
 	"time"
 
-	"golang.org/x/sys/unix"
+	"github.com/go-sigmask/sigmask/internal/bubble"
 )
+
+// When the process started, by each of the clocks that Now reads.
+var started, startedMonotonic = time.Now(), monotonic()
+
+// Now returns the time since the process started. It asks the runtime, which needs no
+// system call that a sandbox could refuse, except where testing/synctest fakes that clock.
+func Now() time.Duration {
+	if bubble.Inside() {
+		return monotonic() - startedMonotonic
+	}
+	return time.Since(started)
+}
 
 // A Backoff paces a wait for another thread, which has a few instructions to go but
 // may not be running. The zero value has not waited.
@@ -20,8 +32,7 @@ func (b *Backoff) Wait() {
 	if d := min(b.waited/4, 10*time.Millisecond); d < 200*time.Microsecond {
 		pause(d)
 	} else {
-		timeout := unix.NsecToTimeval(int64(d))
-		unix.Select(0, nil, nil, nil, &timeout)
+		sleep(d)
 	}
 	b.waited = max(Now()-b.start, 1)
 }
