@@ -1,9 +1,8 @@
 package hosts
 
 import (
-	"bytes"
 	"os"
-	"runtime"
+	"sync"
 	"syscall"
 	"testing"
 
@@ -52,20 +51,16 @@ func TestTheKernelsQueueCrossesExecWithItsValues(t *testing.T) {
 	})
 }
 
-// onceTheLibrarySleeps calls f when a goroutine is parked until a signal comes.
-func onceTheLibrarySleeps(t *testing.T, f func()) {
-	traces := make([]byte, 1<<20)
-	go func() {
-		kt.Eventually(t, "the library sleeps", func() bool {
-			for trace := range bytes.SplitSeq(traces[:runtime.Stack(traces, true)], []byte("\n\n")) {
-				if bytes.Contains(trace, []byte("[IO wait")) && bytes.Contains(trace, []byte("sigmask/internal/hold")) {
-					return true
-				}
-			}
-			return false
-		})
-		f()
-	}()
+// takeAfterSleeping has Wait fall asleep, which it must, and then calls send.
+func takeAfterSleeping(t *testing.T, h *sigmask.Held, sig syscall.Signal, send func()) {
+	t.Helper()
+	var sender sync.WaitGroup
+	sender.Go(func() {
+		kt.Eventually(t, "the library sleeps", func() bool { return kt.Goroutines("[IO wait", "sigmask/internal/hold") > 0 })
+		send()
+	})
+	kt.Take(t, h, sig)
+	sender.Wait()
 }
 
 // On gVisor a signalfd is silent once the thread that made it has ended.
@@ -73,10 +68,7 @@ func TestWaitWakesWhenTheThreadsThatUsedTheHoldHaveEnded(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.Child{Setup: keepMainThread, Inherit: kt.BlockAtStart(t, rt)}.Run(t, func() {
 		var h *sigmask.Held
-		wait := func() {
-			onceTheLibrarySleeps(t, func() { kt.QueueSelf(t, rt, 1) })
-			kt.Take(t, h, rt)
-		}
+		wait := func() { takeAfterSleeping(t, h, rt, func() { kt.QueueSelf(t, rt, 1) }) }
 		for _, step := range []func(){func() { h = kt.Hold(t, rt) }, wait, wait} {
 			var id int
 			thread := kt.NewThread()

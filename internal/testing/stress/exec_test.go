@@ -82,7 +82,7 @@ func TestValuesCrossUpgradesOnceAndInOrder(t *testing.T) {
 	kt.NeedHold(t)
 	kt.NeedExactPending(t)
 	rt := kt.Realtime(t, 1)
-	const ahead, eachTakes = 60, 25
+	ahead, eachTakes := kt.Backlog(60), 25
 	if kt.IsChild(t) {
 		h := kt.Hold(t, rt)
 		if kt.Generation() == 0 {

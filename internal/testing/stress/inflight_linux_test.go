@@ -26,7 +26,7 @@ func TestPendingWithoutProcfsHasWhatTheMainThreadIsTaking(t *testing.T) {
 
 // Such a thread looks like one in a handler, and never answers. io_uring makes them.
 func TestReleaseGivesUpOnABusyThreadThatBlocksEverything(t *testing.T) {
-	kt.NeedExactPending(t)
+	kt.NeedView(t)
 	kt.Isolate(t, func() {
 		everything := sigmask.Full().Union(kt.Numbered(32, 33))
 		c, h := kt.Notify(usr1), kt.Hold(t, usr1, usr2) // Release looks for the one that has not come

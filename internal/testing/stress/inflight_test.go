@@ -89,7 +89,7 @@ func TestPendingHasWhatABusyThreadIsTaking(t *testing.T) {
 
 func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 	kt.NeedHold(t)
-	kt.NeedExactPending(t)
+	kt.NeedView(t)
 	// In the handler of a request to preempt, the thread's own mask would not show.
 	noPreemption := func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, "GODEBUG=asyncpreemptoff=1") }
 	for name, mask := range map[string]sigmask.SigSet{"alone": of(syscall.SIGPROF), "in Full": sigmask.Full()} {
@@ -112,6 +112,7 @@ func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 
 func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
 	kt.NeedInlining(t)
+	kt.SkipOnGVisor(t, "does not tell whether a signal has been sent, so each call lists the threads")
 	kt.IsolateHold(t, func() {
 		set := of(hup, term)
 		// The mean is rounded down, which hides the odd look that a preemption causes.

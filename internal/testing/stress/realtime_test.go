@@ -113,7 +113,7 @@ func parkedThread(t *testing.T, h *sigmask.Held, rt syscall.Signal) (thread *sig
 func TestRealtimeSignalsForOneThreadAllArrive(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.IsolateHold(t, func() {
-		const sent = 50
+		sent := kt.Backlog(50)
 		h := kt.Hold(t, rt)
 		thread, _ := parkedThread(t, h, rt)
 		for range sent {
