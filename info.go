@@ -19,7 +19,7 @@ type Info struct {
 	Origin   Origin
 	Code     int // the kernel's own si_code; on Windows, the console event
 	PID, UID int // of the sender or the child; -1 where the kernel does not say
-	Value    int // sent with [Queue], or given to a POSIX timer
+	Value    int // sent with [Queue], or in the sigevent of a timer, message queue or asynchronous I/O
 	Status   int // of SIGCHLD: the exit status or the signal, as Code tells
 
 	// Overrun counts the expirations of a POSIX timer beyond this one, and is

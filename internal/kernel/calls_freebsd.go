@@ -80,7 +80,7 @@ func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 
 // SendAgain sends a signal to this process, with its value and from this process.
 func SendAgain(info siginfo.Info) error {
-	if info.Origin == siginfo.Queue || signals.Realtime().Has(info.Signal) {
+	if info.Origin == siginfo.Queue || info.Value != 0 || signals.Realtime().Has(info.Signal) {
 		return Sigqueue(unix.Getpid(), info.Signal, info.Value)
 	}
 	return unix.Kill(unix.Getpid(), info.Signal)

@@ -48,11 +48,12 @@ func (l *layout) decode(b []byte) Info {
 			info.PID = pid
 		}
 	}
-	switch info.Origin {
-	case Queue:
+	if hasValue(info.Code) {
 		info.Value = field(l.value)
+	}
+	switch info.Origin {
 	case Timer:
-		info.Value, info.Overrun = field(l.value), field(l.overrun)
+		info.Overrun = field(l.overrun)
 	case Child:
 		info.Status = field(l.status)
 		if info.Code == cldDumped {
@@ -60,7 +61,7 @@ func (l *layout) decode(b []byte) Info {
 		}
 	case Kernel:
 		// Interval timers have no code of their own.
-		if sig := info.Signal; sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF {
+		if sig := info.Signal; !hasValue(info.Code) && (sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF) {
 			info.Origin = Timer
 		}
 	}

@@ -17,3 +17,6 @@ func origin(code int32) Origin {
 	}
 	return Kernel
 }
+
+// hasValue is true of SI_QUEUE, SI_TIMER, SI_ASYNCIO and SI_MESGQ.
+func hasValue(code int32) bool { return code >= 0x10002 && code <= 0x10005 }

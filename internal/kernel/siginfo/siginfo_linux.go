@@ -11,6 +11,7 @@ import (
 const (
 	siUser  = 0
 	siQueue = -1
+	siSigio = -5
 	siTkill = -6
 )
 
@@ -31,6 +32,10 @@ func origin(code int32) Origin {
 	}
 	return Unknown
 }
+
+// hasValue is true of SI_QUEUE, SI_TIMER, SI_MESGQ, SI_ASYNCIO and SI_ASYNCNL. The kernel
+// lays out any negative code that a sender makes up as it does those.
+func hasValue(code int32) bool { return code < 0 && code != siSigio && code != siTkill }
 
 // Queued returns what sigqueue sends. Linux leaves all of it to the sender.
 func Queued(sig syscall.Signal, value int32, pid, uid int) Info {

@@ -12,3 +12,5 @@ func origin(code int32) Origin {
 	}
 	return Unknown
 }
+
+func hasValue(int32) bool { return false }
