@@ -97,7 +97,11 @@ func behind(sig syscall.Signal, entry int) kernel.Action {
 // Installed reports whether the handler is the action of sig. It is safe at any time.
 func Installed(sig syscall.Signal) bool {
 	now, _, _ := current(sig)
-	return slices.ContainsFunc(catchers(), func(c kernel.Action) bool { return c.Handler == now.Handler })
+	return isHandler(now)
+}
+
+func isHandler(act kernel.Action) bool {
+	return slices.ContainsFunc(catchers(), func(c kernel.Action) bool { return c.Handler == act.Handler })
 }
 
 // Replaced returns the program's own handler of sig, whether or not it is held.
@@ -165,6 +169,9 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 		if !a.replaced[last].lent || !Supported() {
 			i = last
 		}
+	}
+	if isHandler(act) { // copied from another signal, so it would forward to itself
+		act = kernel.Action{Handler: kernel.Default}
 	}
 	a.replaced[i].Action = act
 

@@ -3,6 +3,7 @@
 package cthread
 
 /*
+#include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -19,6 +20,15 @@ static pid_t forkWorker(void) {
 	close(ready[1]);
 	while (read(ready[0], &b, 1) < 0) {}
 	close(ready[0]);
+	return pid;
+}
+
+static pid_t forkAndReuseDescriptors(int file, int sig) {
+	pid_t pid = fork();
+	if (pid == 0) {
+		for (int fd = 3; fd < 64; fd++) dup2(file, fd);
+		_exit(kill(getpid(), sig));
+	}
 	return pid;
 }
 */
@@ -39,5 +49,12 @@ func System(command string) syscall.WaitStatus {
 // ForkWorker forks a child that sleeps, and returns once that is running.
 func ForkWorker() (pid int, err error) {
 	result, errno := C.forkWorker()
+	return int(result), failure(C.int(result), errno)
+}
+
+// ForkAndReuseDescriptors forks a child that makes its descriptors from 3 up refer to
+// file, sends itself sig, and exits.
+func ForkAndReuseDescriptors(file uintptr, sig syscall.Signal) (pid int, err error) {
+	result, errno := C.forkAndReuseDescriptors(C.int(file), C.int(sig))
 	return int(result), failure(C.int(result), errno)
 }

@@ -11,14 +11,14 @@ package cthread
 enum { countOnly, chain, exitWithSender };
 
 static struct sigaction replaced[129];
-static int behaviour[129], calls[129], blockedInHandler;
+static int behaviour[129], calls[129], sender;
+static sigset_t maskInHandler;
 
 static void plainHandler(int sig) { __atomic_add_fetch(&calls[sig], 1, __ATOMIC_SEQ_CST); }
 
 static void infoHandler(int sig, siginfo_t *info, void *context) {
-	sigset_t mask;
-	pthread_sigmask(SIG_BLOCK, NULL, &mask);
-	blockedInHandler = sigismember(&mask, SIGWINCH);
+	pthread_sigmask(SIG_BLOCK, NULL, &maskInHandler);
+	sender = info->si_pid;
 	if (behaviour[sig] == exitWithSender) _exit(info->si_pid == getppid() ? 42 : 43);
 	plainHandler(sig);
 	if (behaviour[sig] == chain) replaced[sig].sa_sigaction(sig, info, context);
@@ -37,7 +37,8 @@ static int install(int sig, int what, int flags, int alsoBlock) {
 
 static int uninstall(int sig) { return sigaction(sig, &replaced[sig], NULL); }
 static int callsOf(int sig) { return __atomic_load_n(&calls[sig], __ATOMIC_SEQ_CST); }
-static int sawBlocked(void) { return blockedInHandler; }
+static int sawBlocked(int sig) { return sigismember(&maskInHandler, sig); }
+static int sawSender(void) { return sender; }
 
 static struct sigaction saved[129];
 
@@ -52,6 +53,8 @@ import "syscall"
 type Handler struct {
 	Plain        bool // it takes only the signal: no SA_SIGINFO
 	Once         bool // SA_RESETHAND
+	Restarts     bool // SA_RESTART
+	NoDefer      bool // SA_NODEFER
 	Chains       bool // it goes on to call the action that it replaced
 	Exits        bool // with 42 if the process's parent sent the signal, else 43
 	AlsoBlocking syscall.Signal
@@ -66,6 +69,12 @@ func (h Handler) Install(sig syscall.Signal) error {
 	if h.Once {
 		reset := uint32(C.SA_RESETHAND)
 		flags |= C.int(reset)
+	}
+	if h.Restarts {
+		flags |= C.SA_RESTART
+	}
+	if h.NoDefer {
+		flags |= C.SA_NODEFER
 	}
 	if h.Chains {
 		what = C.chain
@@ -85,8 +94,11 @@ func Uninstall(sig syscall.Signal) error {
 // Calls returns how often a [Handler] has run for sig.
 func Calls(sig syscall.Signal) int { return int(C.callsOf(C.int(sig))) }
 
-// HandlerBlockedSIGWINCH tells of the mask with which a [Handler] last ran.
-func HandlerBlockedSIGWINCH() bool { return C.sawBlocked() != 0 }
+// HandlerBlocked tells of the mask with which a [Handler] last ran.
+func HandlerBlocked(sig syscall.Signal) bool { return C.sawBlocked(C.int(sig)) != 0 }
+
+// HandlerSender returns the si_pid that a [Handler] last got.
+func HandlerSender() int { return int(C.sawSender()) }
 
 // Save reads the action of sig, and restore puts that back.
 func Save(sig syscall.Signal) (restore func() error, err error) {

@@ -110,7 +110,7 @@ func TestASavedHandlerKeepsTheMaskOfACHandler(t *testing.T) {
 		leaveHandlerBehind(t, usr1)
 		kt.RaiseHere(t, usr1)
 		kt.Equal(t, "calls", Calls(usr1), 1)
-		kt.Equal(t, "the handler's sa_mask was in force", HandlerBlockedSIGWINCH(), true)
+		kt.Equal(t, "the handler's sa_mask was in force", HandlerBlocked(syscall.SIGWINCH), true)
 	})
 }
 
