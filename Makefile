@@ -54,12 +54,13 @@ test-race: ## Run them with the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -count=1 -race ./... $(TESTFLAGS)
 	CGO_ENABLED=1 go test -C tools -count=1 -race ./... $(TESTFLAGS)
 
-test-modes: ## Run them in each other build mode, with cgo, and inside a C program (needs a C compiler)
+test-modes: ## Run them in each other build mode, with cgo, with musl, and inside a C program (needs a C compiler and musl-gcc)
 	$(call test_here,-short -cover -coverpkg=./...)
 	$(call test_here,-short -gcflags='all=-N -l')
 	$(call test_here,-short -buildmode=pie)
 	CGO_ENABLED=1 $(call test_here,-short -ldflags=-linkmode=external)
 	$(if $(filter openbsd windows,$(shell go env GOOS)),,CGO_ENABLED=1 go test -C tools -count=1 ./chost $(TESTFLAGS))
+	@scripts/test-musl '$(if $(filter ./...,$(PACKAGES)),. ./internal/testing/cthread,$(PACKAGES))' -short $(TESTFLAGS)
 
 demo: ## Take a real signal, then signal a small daemon with and without a hold
 	go run -C tools ./demo

@@ -45,7 +45,7 @@ func Hold(set SigSet) (*Held, error) { return begin("Hold", set) }
 
 func begin(op string, set SigSet) (*Held, error) {
 	set = SigSet{set.bits.Minus(signals.Unblockable())}
-	if refused := set.Minus(Safe()); refused.Len() > 0 {
+	if refused := set.Minus(SigSet{signals.Safe()}); refused.Len() > 0 {
 		return nil, opError(op, fmt.Errorf("the Go runtime or the C library needs %s (see Safe): %w", refused, syscall.EINVAL))
 	}
 	h := &Held{set: set}

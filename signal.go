@@ -82,6 +82,12 @@ func Name(sig os.Signal) string {
 // built with musl count from 35. Go installs no handler for signal 34, Realtime(0).
 // Outside a hold it is fatal, whatever [os/signal.Notify] has asked for, and so is
 // one left pending at [Held.Release]. On FreeBSD that goes for every realtime signal.
+//
+// Avoid Realtime(0) in a program that is linked with musl, which uses it to run
+// [syscall.Setuid] and its kin on every thread. [Safe] and [Full] leave it out there, but a
+// set that names it can be blocked and held. Those calls then hang while a thread blocks
+// it, and may hang during or after a hold of it; one that returns leaves it ignored, so
+// that the hold loses it.
 func Realtime(n int) (syscall.Signal, error) {
 	const last = signals.RTMax - signals.RTMin
 	if !signals.HasRealtime {

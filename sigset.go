@@ -36,13 +36,17 @@ func Of(sigs ...os.Signal) SigSet {
 // does. Block [Safe] instead, as Full has signals that the Go runtime needs: without
 // SIGURG the collector waits for ever for a tight loop, and without SIGSEGV a nil
 // dereference is fatal.
-func Full() SigSet { return SigSet{signals.Full()} }
+//
+// In a program that is linked with musl, as on Alpine with cgo, Full lacks signal 34
+// too: see [Realtime].
+func Full() SigSet { return SigSet{signals.Full().Minus(signals.Contested())} }
 
 // Safe returns every signal that a Go program can block or hold without harm.
 // That is [Full] less SIGKILL and SIGSTOP, which cannot be blocked, SIGURG and
 // SIGPROF, with which the runtime preempts and profiles, and the faults SIGSEGV,
-// SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS and SIGEMT.
-func Safe() SigSet { return SigSet{signals.Safe()} }
+// SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGSYS and SIGEMT. Like Full, it lacks
+// signal 34 in a program that is linked with musl.
+func Safe() SigSet { return SigSet{signals.Safe().Minus(signals.Contested())} }
 
 // Parse reads a list of signals as people and programs write it, such as "INT,TERM",
 // "[interrupt terminated]" or the text of [SigSet.String]. Empty text is the empty

@@ -72,8 +72,12 @@ func TestWhatIsNoSignalIsRefused(t *testing.T) {
 }
 
 func TestFullLeavesOutThePrivateSignals(t *testing.T) {
+	private := kt.Private
+	if kt.Musl(t) {
+		private = []int{32, 33, 34}
+	}
 	for n := 1; n <= kt.Highest; n++ {
-		kt.Equal(t, fmt.Sprint("Full has ", n), sigmask.Full().Has(syscall.Signal(n)), !slices.Contains(kt.Private, n))
+		kt.Equal(t, fmt.Sprint("Full has ", n), sigmask.Full().Has(syscall.Signal(n)), !slices.Contains(private, n))
 	}
 }
 

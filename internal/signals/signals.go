@@ -23,6 +23,13 @@ func Full() Set { return All().Minus(Private()) }
 // Safe returns the signals that can be kept from a Go program without harm.
 func Safe() Set { return Full().Minus(Unblockable()).Minus(needed()) }
 
+// Contested returns the signals of [Safe] that this program's C library uses as well. That
+// is 34 with musl, which sends it to every thread for setuid and its kin. A program may
+// name such a signal, but must not get it by asking for all.
+func Contested() Set { return contested }
+
+var contested Set
+
 // Realtime returns SIGRTMIN to SIGRTMAX.
 func Realtime() Set {
 	if !HasRealtime {

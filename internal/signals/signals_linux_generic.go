@@ -6,4 +6,6 @@ const (
 	Max    = 64
 	RTMax  = 64
 	sigEMT = 0 // none
+
+	handlerWord = 0 // of a struct sigaction
 )
