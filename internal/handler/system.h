@@ -37,10 +37,12 @@
 #define LINUX
 #define GetTID Call(const_sysGettid); Put(rA, vTID)
 #define LoadFlags(off, p, r) LoadPtr(off, p, r)
-// A full queue refuses a realtime signal from tgkill, but never one from kill.
+// A full queue refuses a realtime signal from tgkill, but never one from kill, which
+// takes a thread's id for its process. To kill, -errno would mean other processes.
 #define Raise \
 	GetTID; Pass(vPID, vArg0); Pass(vTID, vArg1); Pass(vSig, vArg2); Call(const_sysKillThread); \
-	IfZero(rA, raised); Pass(vSig, vArg1); Call(const_sysKill); \
+	IfZero(rA, raised); Get(vTID, rA); IfFailed(raised); IfZero(rA, raised); \
+	Put(rA, vArg0); Pass(vSig, vArg1); Call(const_sysKill); \
 raised:
 // Sent to the caller's own id, it goes to the process and may keep its siginfo.
 #define SendAgain Pass(vTID, vArg0); Pass(vSig, vArg1); Pass(vInfo, vArg2); Call(const_sysSigqueue)
