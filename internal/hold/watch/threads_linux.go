@@ -120,9 +120,15 @@ func (t *threads) findSuspects() (ended bool) {
 	t.suspects = t.suspects[:0]
 	for i := range t.list {
 		th := &t.list[i]
-		if now, alive := kernel.CPUTime(th.id); !alive {
+		if t.hidesMasks {
+			if state, _ := t.read(th.id); state == 0 {
+				ended = true
+			} else if state != 'S' && th.id != self {
+				t.suspects = append(t.suspects, suspect{thread: th})
+			}
+		} else if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
-		} else if (now != th.idleAt || t.hidesMasks) && th.id != self {
+		} else if now != th.idleAt && th.id != self {
 			t.suspects = append(t.suspects, suspect{thread: th, first: now})
 		}
 	}

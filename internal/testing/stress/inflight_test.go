@@ -112,7 +112,7 @@ func TestReleaseLeavesNoSIGPROFWithAThreadThatBlocksIt(t *testing.T) {
 
 func TestAHoldThatNoSignalMeetsAllocatesOnlyItself(t *testing.T) {
 	kt.NeedInlining(t)
-	kt.SkipOnGVisor(t, "does not tell whether a signal has been sent, so each call lists the threads")
+	kt.SkipOnGVisor(t, "does not tell whether a signal has been sent, so each call reads procfs")
 	kt.IsolateHold(t, func() {
 		set := of(hup, term)
 		// The mean is rounded down, which hides the odd look that a preemption causes.
