@@ -9,7 +9,8 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-// An opener opens descriptors until one fails, and then closes them all.
+// An opener runs the steps that open and set up descriptors. If one fails it closes all
+// that are open, and skips the remaining steps.
 type opener struct {
 	fds []int
 	err error
@@ -36,9 +37,9 @@ func (o *opener) do(call string, f func() error) {
 	}
 }
 
-// startPoller starts the runtime's poller, which timers need too. The runtime ends
-// the process if it finds no descriptors for it, so copies of fd first prove that
-// there are some.
+// startPoller starts the runtime's poller, by setting a timer. The runtime ends the
+// process if it cannot open the poller's descriptors, so startPoller first proves that
+// there are enough to spare, by making copies of fd.
 func startPoller(fd int) error {
 	if err := canCopy(fd, 3); err != nil {
 		return err

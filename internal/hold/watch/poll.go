@@ -13,8 +13,9 @@ import (
 // batchSize is the most that one Dequeue takes.
 const batchSize = 64
 
-// pollEach is Dequeue with one system call for each signal. It blocks all other signals
-// meanwhile: the BSDs look only at the first that the thread could take.
+// pollEach is Dequeue with one system call for each signal. It blocks all signals
+// meanwhile, since on the BSDs sigtimedwait finds nothing while a signal outside its
+// set is first in line for the thread.
 func pollEach(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info, more bool) {
 	kernel.WhileBlocked(signals.Full(), func(signals.Set) {
 		for range batchSize {

@@ -9,12 +9,13 @@ import (
 // sends tells, in one system call, whether any signal has been sent to the process
 // or to a thread of it, even one that has been taken since.
 //
-// Each send wakes whatever polls a signalfd, but epoll then looks again and keeps
-// quiet if the signal has gone. So an inner epoll pairs the signalfd with a
-// descriptor that is always ready, and an outer one reports the inner's edges.
+// Each send wakes whatever polls a signalfd, whatever its set. An epoll would not report
+// that, since it asks the signalfd again and finds nothing to read. So an inner epoll
+// has the signalfd and a descriptor that is always ready. That makes the inner always
+// ready too, and an outer, edge-triggered epoll reports each time that it is woken.
 type sends struct {
 	outer int
-	works bool
+	works bool // this kernel passes those wake-ups on
 }
 
 // open takes a signalfd whose set is empty, and a descriptor that can always be
@@ -23,8 +24,8 @@ func (s *sends) open(o *opener, signalFD, writable int) {
 	inner := o.epoll(map[int]uint32{signalFD: unix.EPOLLIN, writable: unix.EPOLLOUT})
 	s.outer = o.epoll(map[int]uint32{inner: edges})
 	if o.err == nil {
-		// Setting a signalfd's set wakes the same pollers as a send does, which
-		// shows whether this kernel passes the wake-up on. Its imitations may not.
+		// Setting a signalfd's set wakes the same pollers as a send does, so it
+		// serves as a trial. gVisor fails it.
 		fired(s.outer)
 		signalfd(signalFD, signals.Set{})
 		s.works, _ = fired(s.outer)

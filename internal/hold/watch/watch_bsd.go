@@ -17,13 +17,13 @@ import (
 )
 
 // A Watcher has two kqueues, each of which counts the sends of every signal that has
-// ever been held. Sleep waits on one, and on the handler's pipe. The other tells
-// what has been sent and not received, so no list of threads is needed.
+// ever been held. Sleep waits on the first. The second's counts, less the signals that
+// have been received, tell whether one is on its way, so no list of threads is needed.
 type Watcher struct {
-	news, sends int
-	pipe        [2]int
+	news, sends int    // the kqueues; news also has the pipe
+	pipe        [2]int // the handler and Wake write to it
 	watched     signals.Set
-	owed        [signals.Cap + 1]int64
+	owed        [signals.Cap + 1]int64 // by signal: sent, and not yet received
 }
 
 // Open returns a Watcher, and the descriptor that wakes it. After an error nothing
@@ -56,7 +56,7 @@ func register(kqueue, ident, filter int) error {
 	return err
 }
 
-// Begin watches set, of which nothing that has been sent so far is awaited.
+// Begin starts watching set. WaitForHandlers will not wait for what was sent earlier.
 func (w *Watcher) Begin(set signals.Set) error {
 	for sig := range set.Minus(w.watched).All() {
 		for _, kqueue := range []int{w.news, w.sends} {
@@ -70,7 +70,7 @@ func (w *Watcher) Begin(set signals.Set) error {
 	return nil
 }
 
-// Sleep waits until there may be news. It occupies a thread, since the runtime's
+// Sleep waits until a signal may have come. It occupies a thread, since the runtime's
 // poller does not take a kqueue.
 func (w *Watcher) Sleep() {
 	var events [16]unix.Kevent_t
@@ -98,6 +98,7 @@ func (w *Watcher) countSends() {
 	}
 }
 
+// forget stops expecting the signals of set that have been sent so far.
 func (w *Watcher) forget(set signals.Set) {
 	w.countSends()
 	for sig := range set.All() {
@@ -105,8 +106,8 @@ func (w *Watcher) forget(set signals.Set) {
 	}
 }
 
-// Received is told of each signal that has come, by whatever way. One of a standard
-// signal stands for all its sends.
+// Received must be called for each signal that has come. Sends of a standard signal
+// merge, so one arrival settles all of them.
 func (w *Watcher) Received(sig syscall.Signal) {
 	if signals.Realtime().Has(sig) {
 		w.owed[sig]--

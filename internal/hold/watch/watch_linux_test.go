@@ -16,7 +16,8 @@ import (
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// How far a look goes shows through the API only as a rare miss, or as time.
+// These test which threads WaitForHandlers looks at. Through the API, too few would show
+// only as a rare missed signal, and too many only as time.
 
 func TestMain(m *testing.M) { kt.Main(m, nil) }
 
