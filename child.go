@@ -20,7 +20,12 @@ type Child struct {
 // c.Blocked blocked, whatever this process has inherited, holds or blocks. The
 // signals of c.Default have their default action in it even if they are ignored
 // here, and other ignored signals stay ignored. A held signal is caught, not
-// ignored, so it too has its default action in the child.
+// ignored, so it too has its default action in the child. Start cannot make a child
+// ignore a signal: put nohup or env --ignore-signal in front of the command.
+//
+// An error of cmd.Start is returned as it is. To unblock a realtime signal that is held,
+// or was blocked at start-up, Start first takes its backlog into memory. If a flood
+// outruns it, the error matches [syscall.EAGAIN], and a child that had begun is killed.
 //
 // The child is forked by a thread that lives as long as the process. So
 // Pdeathsig fires only when the process ends, and the child does not get what
@@ -34,13 +39,19 @@ type Child struct {
 //
 //	goleak.IgnoreTopFunction("github.com/go-sigmask/sigmask.forkChildren")
 //
-// Concurrent calls fork one at a time. A child that plain [os/exec] starts at the same
-// moment may also get the default action for the signals of c.Default.
+// Concurrent calls fork one at a time, and cmd.Start asks the context of an
+// [exec.CommandContext] for its Done channel meanwhile: that method must not wait for a
+// call of this package. A child that plain [os/exec] starts at the same moment may also get
+// the default action for the signals of c.Default.
 func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))
 	}
-	return opError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable(), forkChildren))
+	err := child.Start(cmd, c.Blocked.maskable(), c.Default.maskable(), forkChildren)
+	if own, ok := err.(child.CmdError); ok {
+		return own.Unwrap()
+	}
+	return opError("Start", err)
 }
 
 // forkChildren keeps its name, which users' leak checks rely on.

@@ -3,19 +3,24 @@ package sigmask
 import (
 	"context"
 
-	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 )
 
-// NotifyContext is [os/signal.NotifyContext] on a hold. It returns a copy of parent
-// that ends when a signal of set arrives, when stop is called, or when parent ends.
-// After a signal, [context.Cause] returns a [*SignalError] that tells who sent it.
+// NotifyContext returns a copy of parent that ends when a signal of set arrives, when stop
+// is called, or when parent ends. After a signal, [context.Cause] returns a [*SignalError]
+// that tells who sent it. One signal ends all the contexts that want it.
 //
-// The set stays held until stop, which releases it. The signal that ended the context
-// has been taken; any other that came has its usual effect then, as do later ones. So
-// call stop before a slow clean-up, and a second Ctrl-C ends the process.
+// It holds set until stop, so it is for main, in a program with no other listener. To learn
+// the sender and change nothing, use [os/signal.NotifyContext] with [Observe]. This differs
+// from that function:
 //
-// The errors are those of [Hold]. After an error, ctx has ended and stop does nothing.
-// An empty set means no signal, whereas os/signal takes an empty list for all.
+//   - It takes the signal. No channel or context of [os/signal] hears of it, and a
+//     [Hold] elsewhere in the program does not put it off.
+//   - A second signal stays pending, and has its usual effect at stop, which may be fatal.
+//     So call stop before a slow clean-up only if a repeat is to end the process; some
+//     senders, such as timeout(1), send each signal twice.
+//   - An empty set means no signal, not all.
+//   - It can fail, as Hold does. Then ctx has ended, and stop does nothing.
 func NotifyContext(parent context.Context, set SigSet) (ctx context.Context, stop context.CancelFunc, err error) {
 	ctx, cancel := context.WithCancelCause(parent)
 	h, err := begin("NotifyContext", set)
@@ -23,19 +28,14 @@ func NotifyContext(parent context.Context, set SigSet) (ctx context.Context, sto
 		cancel(err)
 		return ctx, func() {}, err
 	}
-	done := bubble.NewGate()
-	go func() {
-		defer done.Open()
-		if info, err := h.hold.Wait(ctx); err == nil {
-			cause := &SignalError{newInfo(info)}
-			if cancel(cause); context.Cause(ctx) != error(cause) {
-				h.hold.PutBack(info) // something else ended the context first
-			}
-		}
-	}()
+	wait := h.hold.EndOnSignal(ctx, func(info siginfo.Info) bool {
+		cause := &SignalError{newInfo(&info)}
+		cancel(cause)
+		return context.Cause(ctx) == error(cause)
+	})
 	return ctx, func() {
 		cancel(nil)
-		done.Wait()
+		wait()
 		h.Release()
 	}, nil
 }

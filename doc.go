@@ -1,27 +1,28 @@
 // Package sigmask is POSIX signal masking for Go, without cgo.
 //
-// To keep signals pending until you are ready, and to learn who sent them, hold
-// them:
+// To put signals off for the whole process, hold them:
 //
 //	held, err := sigmask.Hold(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
 //	if err != nil {
 //		return err
 //	}
-//	defer held.Release()        // delivers what is still pending
-//	work()                      // neither signal cuts this short
-//	info, err := held.Wait(ctx) // SIGTERM (origin=kill pid=812 uid=0)
+//	defer held.Release() // delivers what has come meanwhile
+//	return write()       // neither signal cuts this short
 //
 // Which call to use:
 //
-//   - [NotifyContext] ends a context on a signal.
-//   - [Hold] keeps signals from the whole process. Take them with [Held.Wait],
-//     [Held.TryWait] or, in a select, [Held.C].
+//   - [Hold] keeps signals from the whole process until [Held.Release].
 //   - [Do] blocks signals on one thread, around a system call. [Pin] has the whole
 //     of pthread_sigmask, sigwait and pthread_kill.
-//   - [Start] and [Exec] run a program with chosen signals blocked or ignored.
+//   - [Observe] tells who sent a signal, and leaves it to [os/signal].
+//   - [Held.Wait], [Held.TryWait], [Held.C] and [NotifyContext] take signals, with
+//     their senders and values. Nobody else then gets them.
+//   - [Start] and [Exec] run a program with a chosen mask.
 //   - [RaiseDefault] ends the process by a signal, [Queue] sends a signal with a
 //     value, and [Inspect] shows any process's signal state.
 //   - [SigSet] and [Signal] can be flags, and fields of a config file.
+//
+// A library may use Do, a short hold and Observe. Only main should take signals.
 //
 // # Masks and the runtime
 //
@@ -41,8 +42,8 @@
 // ready, and release.
 //
 // Calls to [os/signal] during a hold take effect when it ends. The exceptions make
-// the runtime call sigaction, which displaces the hold's handler until the next Hold
-// of that signal. They take effect at once:
+// the runtime call sigaction, which displaces the handler until the next Hold or
+// Observe of that signal. They take effect at once:
 //
 //   - Ignore, and Notify for a signal that Ignore has been called for;
 //   - the first Notify for SIGTSTP, SIGTTIN, SIGTTOU or SIGCONT, and in a c-archive
@@ -56,6 +57,33 @@
 // A write to a broken standard output during a hold of SIGPIPE returns EPIPE. But
 // package os still tells a Notify channel at once, and after a Reset of SIGPIPE it
 // ends the process as it does without a hold.
+//
+// # Order
+//
+// Standard signals come in rotation, with each other and with the realtime ones as a whole.
+// Of two sends of one that the kernel is delivering at the same moment, either may count as
+// the first. The lowest realtime signal comes first, except that one which has been passed
+// over 1,024 times in a row goes next. In a flood of a higher signal, a lower one that the
+// kernel is just delivering may be overtaken.
+//
+// # Realtime signals
+//
+// None is lost: they queue up to the kernel's limit, and then the sender gets EAGAIN. The
+// values of one signal come in order, except for those that the kernel gives to a thread that
+// has not had that signal during the hold. Such a value comes when its thread gets to run,
+// which can be a thousand places out. For strict order, start the process with the
+// signal blocked: by [Exec], by [Start], or by GNU env --block-signal=RTMIN+1. That does not
+// work for Realtime(0) on Linux, which the runtime unblocks.
+//
+// In such a process, Release and Start give what they have taken back to the kernel's queue.
+// A sender that never pauses may get a value in between. If they do not all fit, the package
+// keeps them, in order, for the next Hold or Exec, and for [Thread.Wait] and [Thread.Pending].
+// Until then C code, os/signal and [Inspect] do not see them.
+//
+// Drop privileges before realtime signals can pile up. On Linux, Go and the C library use a
+// realtime signal to change the ids of all threads. While the kernel's queue is full,
+// [syscall.Setuid] and its kin hang or, with cgo, return nil and leave threads with
+// their old ids.
 //
 // # Holds and job control
 //
@@ -83,7 +111,8 @@
 // A program that only imports the package gets no goroutine, descriptor or
 // handler from it. From the first Hold on, the package keeps 7 descriptors open on
 // Linux, and 4 on the BSDs and macOS. Do not close descriptors that you did not open.
-// No goroutine stays after the last Release, except the one of [Start].
+// After the last Release only two goroutines can stay: that of [Start], and that of os/signal,
+// which a hold of SIGPIPE, or of an ignored SIGHUP or SIGINT, starts.
 //
 // The package works inside a [testing/synctest] bubble. A goroutine that waits for a
 // signal, in [Held.Wait], on [Held.C] or for [NotifyContext], is like one that waits
@@ -95,7 +124,7 @@
 // [errors.Is]. What a platform cannot do matches [errors.ErrUnsupported].
 //
 // Everything works on Linux and FreeBSD, and all but [Queue] on OpenBSD; on the
-// two BSDs [Hold] needs amd64 or arm64. macOS lacks Queue and [Inspect]. On
+// two BSDs Hold and Observe need amd64 or arm64. macOS lacks Queue and [Inspect]. On
 // Windows a hold keeps console events, and a thread's mask has no effect.
 // docs/platforms.md has the differences, and says what has been run where.
 package sigmask

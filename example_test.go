@@ -114,6 +114,24 @@ func ExampleNotifyContext() {
 	// Output: context canceled by SIGTERM
 }
 
+func ExampleObserve() {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
+	defer stop()
+	who, err := sigmask.Observe(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer who.Stop()
+
+	syscall.Kill(os.Getpid(), syscall.SIGTERM)
+	<-ctx.Done()
+	if info, ok := who.Next(); ok {
+		// info.PID is the sender, where the kernel names one.
+		fmt.Println("stopping on", sigmask.Name(info.Signal))
+	}
+	// Output: stopping on SIGTERM
+}
+
 func ExampleSignalError() {
 	cause := &sigmask.SignalError{Info: sigmask.Info{Signal: syscall.SIGTERM, Origin: sigmask.OriginKill, PID: 812}}
 	fmt.Println(cause.Error())

@@ -13,8 +13,8 @@ import (
 // or was before a hold. The exception is one of Blocked that is pending in a hold: to
 // ignore it would discard it, so it gets its default action.
 type ExecAttr struct {
-	Blocked SigSet // the whole mask
-	Ignored SigSet // to be ignored
+	Blocked SigSet // the whole mask, which the new program's own children inherit
+	Ignored SigSet // to be ignored; SIGURG by its default action, as the runtime needs it to the last
 	Default SigSet // not to be ignored
 }
 
@@ -32,20 +32,25 @@ type ExecAttr struct {
 //   - One in Ignored is dropped.
 //   - Otherwise, one in Blocked stays pending in the new program, with its values in
 //     order. Under a sustained flood, or if a thread starts just then, a value may be
-//     out of place. If the kernel's queue has no room, the error matches
+//     out of place. If the kernel's queue has no room for them all, the error matches
 //     [syscall.EAGAIN].
 //   - Any other is released, and goes where [Held.Release] would send it.
 //
-// Two things cannot be undone if the system call then fails. A signal that arrives
-// while it runs is ignored, or is no longer held, as attr asks. And a pending signal
-// that Exec has released has been delivered. Before it releases one, Exec checks that
+// Three things cannot be undone if the system call then fails. A signal that arrives
+// while it runs is ignored, or is no longer held, as attr asks. Later children get the
+// RLIMIT_NOFILE that Go has raised, since package syscall forgets the original. And a pending
+// signal that Exec has released has been delivered. Before it releases one, Exec checks that
 // path is a script or a native program, so a file that only binfmt_misc can run then
 // gets [syscall.ENOEXEC].
 //
 // Before main, a Go program unblocks SIGHUP, SIGINT, SIGTERM, SIGQUIT, SIGABRT,
 // SIGCHLD, SIGURG, SIGPROF and the faults, and on Linux SIGSTKFLT and Realtime(0). So
 // Blocked does not keep those pending until its first [Hold]. Ignored protects it from
-// SIGHUP and SIGINT, which the runtime leaves ignored.
+// SIGHUP and SIGINT, which the runtime leaves ignored. Nothing protects it from SIGTERM:
+// check for one before Exec, and expect that a later one ends the new program as it starts.
+//
+// The rest of Blocked stays blocked for the new program's whole life, and so in the
+// children that it starts with plain [os/exec]. It should use [Start].
 //
 // docs/platforms.md tells where a blocked signal can lose its sender, or be lost.
 func Exec(path string, argv, env []string, attr ExecAttr) error {

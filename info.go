@@ -32,7 +32,7 @@ type Info struct {
 // noInfo goes with an error.
 var noInfo = Info{PID: -1, UID: -1}
 
-func newInfo(i siginfo.Info) Info {
+func newInfo(i *siginfo.Info) Info {
 	return Info{i.Signal, Origin(i.Origin), int(i.Code), int(i.PID), int(i.UID), int(i.Value), int(i.Status), int(i.Overrun)}
 }
 

@@ -143,6 +143,22 @@ func TestASignalIsTheCauseOfAContextsEnd(t *testing.T) {
 	})
 }
 
+func TestAnObserverNamesTheSenderOfWhatOsSignalGets(t *testing.T) {
+	kt.Isolate(t, func() {
+		c := make(chan os.Signal, 1)
+		signal.Notify(c, syscall.SIGTERM)
+		who, err := sigmask.Observe(term)
+		kt.Must(t, err)
+
+		kt.Send(t, syscall.SIGTERM, 1)
+		kt.Receive(t, "SIGTERM", c)
+		info, ok := who.Next()
+		kt.Equal(t, "there is a note", ok, true)
+		kt.CheckSender(t, info, sigmask.OriginKill, os.Getppid())
+		kt.Must(t, who.Stop())
+	})
+}
+
 func TestQueueSendsAValueWithASignal(t *testing.T) {
 	sig := kt.Realtime(t, 1) // sigmask.Realtime, where there are such signals
 	kt.Isolate(t, func() {

@@ -8,7 +8,9 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
@@ -182,7 +184,7 @@ func (t *Thread) Pending() (SigSet, error) {
 		return SigSet{}, err
 	}
 	pending, err := kernel.Sigpending()
-	return SigSet{pending}.Intersect(mask), opError("Pending", err)
+	return SigSet{pending.Union(hold.Kept())}.Intersect(mask), opError("Pending", err)
 }
 
 // Wait takes one signal of set, as sigwaitinfo does, and runs no handler for it.
@@ -205,13 +207,17 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	if open := set.maskable().Minus(mask.bits); !open.Empty() {
 		return noInfo, opError("Wait", fmt.Errorf("the thread does not block %s: %w", signals.Names(open), syscall.EINVAL))
 	}
+	var info siginfo.Info
+	if ctx.Err() == nil && hold.TakeKept(set.maskable(), &info) {
+		return newInfo(&info), nil
+	}
 	t.pin.BeginWait()
-	info, err := thread.Wait(ctx, set.maskable())
+	info, err = thread.Wait(ctx, set.maskable())
 	t.pin.EndWait(info.Signal)
 	if err != nil {
 		return noInfo, setError("Wait", set, err)
 	}
-	return newInfo(info), nil
+	return newInfo(&info), nil
 }
 
 // Suspend makes mask the thread's mask, waits until a signal's handler has run

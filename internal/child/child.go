@@ -9,6 +9,12 @@
 //     started inside a testing/synctest bubble.
 package child
 
+// A CmdError is the error of cmd.Start itself, as opposed to one of this package's.
+type CmdError struct{ error }
+
+// Unwrap returns that error.
+func (e CmdError) Unwrap() error { return e.error }
+
 // A Forker is the body of a goroutine that locks its thread and runs jobs. It lives as
 // long as the process, because Linux sends Pdeathsig when the forking thread ends. The
 // caller of [Start] supplies it, as users' leak checks know the goroutine by its name.

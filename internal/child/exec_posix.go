@@ -3,6 +3,7 @@
 package child
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
@@ -23,10 +24,32 @@ func Exec(path string, argv, env []string, blocked, ignored, defaults signals.Se
 		return err
 	}
 	return hold.Exec{
-		Blocked: blocked, Ignored: ignored, Default: defaults,
+		// The runtime waits for ever for a SIGURG that is discarded. By default it is ignored anyway.
+		Blocked: blocked, Ignored: ignored.Less(signals.Preempt), Default: defaults,
 		Check: func() error { return checkFormat(path) },
-		Call:  func() error { return syscall.Exec(path, argv, env) },
+		Call:  func() error { return keepingFileLimit(func() error { return syscall.Exec(path, argv, env) }) },
 	}.Run()
+}
+
+// fileLimit is RLIMIT_NOFILE as Go found it, and as Go raised it. Only one exec runs at a time.
+var fileLimit struct{ original, raised syscall.Rlimit }
+
+// keepingFileLimit puts RLIMIT_NOFILE back after a failed exec. syscall.Exec lowers it for the
+// new program, never raises it again, and forgets the original.
+func keepingFileLimit(exec func() error) error {
+	var before, after syscall.Rlimit
+	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &before) != nil {
+		return exec()
+	}
+	if before == fileLimit.raised {
+		syscall.Setrlimit(syscall.RLIMIT_NOFILE, &fileLimit.original)
+	}
+	err := exec()
+	if syscall.Getrlimit(syscall.RLIMIT_NOFILE, &after) != nil || after == before {
+		return err
+	}
+	fileLimit.original, fileLimit.raised = after, before
+	return errors.Join(err, os.NewSyscallError("setrlimit", syscall.Setrlimit(syscall.RLIMIT_NOFILE, &before)))
 }
 
 func checkCall(path string, argv, env []string) error {

@@ -68,7 +68,7 @@ func start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
 	started := false
 	added, err := hold.WithExactMask(blocked, func() { startErr, started = cmd.Start(), true })
 	if startErr != nil {
-		return errors.Join(startErr, err)
+		return CmdError{startErr}
 	}
 	if err == nil && (!started || inherited(cmd.Process.Pid, added)) {
 		err = fmt.Errorf("a flood of %s keeps it blocked: %w", signals.Names(added), syscall.EAGAIN)

@@ -2,6 +2,8 @@
 
 package handler
 
+import "github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+
 // The functions that the handler calls, beyond those of package kernel.
 //
 //go:cgo_import_dynamic libc_getpid getpid "/usr/lib/libSystem.B.dylib"
@@ -13,7 +15,7 @@ const (
 	sigBlock, sigUnblock, sigSetmask = 1, 2, 3
 
 	codeOffset   = 8
-	TerminalCode = 0
+	TerminalCode = siginfo.TerminalCode
 	maskOffset   = 4
 )
 

@@ -2,7 +2,11 @@
 
 package handler
 
-import "golang.org/x/sys/unix"
+import (
+	"golang.org/x/sys/unix"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+)
 
 // The system calls that the handler makes, and their constants.
 const (
@@ -18,8 +22,8 @@ const (
 
 	codeOffset   = 8
 	valueOffset  = 32
-	TerminalCode = 0x10006 // SI_KERNEL
-	maskOffset   = 0       // in a ucontext
+	TerminalCode = siginfo.TerminalCode
+	maskOffset   = 0 // in a ucontext
 )
 
 func own(int) bool { return false }

@@ -30,7 +30,7 @@ const (
 	sigSetmask    = unix.SIG_SETMASK
 	sigUnblock    = unix.SIG_UNBLOCK
 	codeOffset    = siginfo.CodeOffset
-	TerminalCode  = 0x80 // SI_KERNEL
+	TerminalCode  = siginfo.TerminalCode
 )
 
 // own makes this process the owner of fd, and reports whether that worked. A child in a

@@ -2,6 +2,8 @@
 
 package handler
 
+import "github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+
 // The functions that the handler calls, beyond those of package kernel.
 //
 //go:cgo_import_dynamic libc_getpid getpid "libc.so"
@@ -12,7 +14,7 @@ const (
 	sigBlock, sigUnblock, sigSetmask = 1, 2, 3
 
 	codeOffset   = 4
-	TerminalCode = 0 // as for every signal that is not a fault
+	TerminalCode = siginfo.TerminalCode
 )
 
 func own(int) bool { return false }

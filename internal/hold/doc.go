@@ -1,25 +1,22 @@
-// Package hold keeps signals pending for the whole process: it knows which are held,
-// which are pending, and who takes them.
+// Package hold joins the rules of package dispatch to this system's source of signals, for
+// the whole process. It also has the two things that need the holds to stand still: a fork
+// with an exact mask, and exec.
 //
-// Signals come from a source, which each system has in its source_*.go:
+// The source alone writes the handler's modes, and what the handler may block. It is used
+// only under the dispatcher's lock, but for Sleep.
 //
-//	begin    start catching
-//	end      stop, and hand on what is pending
-//	next     the signal that a taker would get now
-//	gather   bring in each signal whose kill has returned
-//	poll, sleep, wake, needsReader   for waiting until there is news
+// These are all the library's locks. Whoever holds one takes only those below it:
 //
-// Invariants:
-//
-//   - One lock guards everything, and a signal leaves the queue only under it: to
-//     one taker, to the action that the hold replaced, or because a real mask would
-//     have discarded it.
-//   - When the lock is free, no waiter is parked while its set has a signal in the
-//     queue, and a channel whose set has one is about to be offered it.
-//   - While anyone needs news, one sleeps on the source for it: a lone waiter itself, and
-//     otherwise the reader.
-//   - The two goroutines start when they are first needed, outside any
-//     testing/synctest bubble, and the last Release waits for them to end.
-//   - Locks are taken in this order: [kernel.ActionMu], the exact-mask lock, the
-//     state's, [syscall.ForkLock].
+//	child.forker        one job at a time for the forking thread
+//	kernel.ActionMu     one changer of actions: Hold, Release, Observe, Stop, Start, Exec,
+//	                    RaiseDefault. A take only tries it, and so may hold the locks below.
+//	hold.exactMask      one fork or exec with a chosen mask
+//	dispatch.Dispatcher the queue, the takers and the source
+//	syscall.ForkLock    for reading, which keeps forks out
+//	handler.interrupts  the requests to other threads
+//	thread.threads      the table of pinned threads
+//	thread.thread       one pinned thread, while Kill signals it
+//	masks.directed      the signals that wait for one thread
+//	kernel.taking       OpenBSD: a send to a thread, against its sigwait
+//	sigmask.threadMasks Windows: the masks
 package hold

@@ -59,7 +59,8 @@ func mayBeIgnored(sig unix.Signal) bool {
 	return handler.Replaced(sig) == kernel.Ignore
 }
 
-func withdraw(set signals.Set) {
+// withdraw undoes enrol, and reports whether there was anything to undo.
+func withdraw(set signals.Set) (some bool) {
 	for i := range enrolments {
 		e := &enrolments[i]
 		if !e.enrolled || !set.Has(e.sig) {
@@ -72,6 +73,7 @@ func withdraw(set signals.Set) {
 				signal.Ignore(e.sig)
 			}
 		})
-		e.enrolled, e.wasIgnored = false, false
+		e.enrolled, e.wasIgnored, some = false, false, true
 	}
+	return some
 }

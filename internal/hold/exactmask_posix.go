@@ -6,6 +6,7 @@ import (
 	"errors"
 	"sync"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
@@ -15,7 +16,10 @@ import (
 // exactMask admits one fork or exec at a time.
 var exactMask sync.Mutex
 
-// An exemption lets one thread take held signals without having them blocked.
+// maxBacklog is how many signals a forking thread may take. Tests lower it.
+var maxBacklog = dispatch.MaxBacklog
+
+// An exemption lets one thread take so many held signals without having them blocked.
 type exemption struct {
 	thread kernel.ThreadID
 	left   int
@@ -27,7 +31,7 @@ func (e *exemption) recorded(a handler.Arrival) {
 	}
 }
 
-// renew follows a reading of the ring.
+// renew lets the thread fill the room that a reading of the ring has made.
 func (e *exemption) renew() {
 	if e.thread != 0 {
 		handler.Exempt(e.thread, uint32(min(e.left, handler.ExemptRoom)))
@@ -45,35 +49,35 @@ func WithExactMask(mask signals.Set, f func()) (added signals.Set, err error) {
 	if err != nil {
 		return added, err
 	}
-	s := &process
-	s.setExemption(exemption{kernel.Self(), maxBacklog})
+	setExemption(exemption{kernel.Self(), maxBacklog})
 	// A backlog can fill the ring faster than it is read, so this may take several tries.
-	for err = masks.SetExactly(mask); err == nil && !masks.AddedHere().Empty() && s.exemptionLasts(); {
+	for err = masks.SetExactly(mask); err == nil && !masks.AddedHere().Empty() && exemptionLasts(); {
 		err = masks.SetExactly(mask)
 	}
 	if err == nil && masks.AddedHere().Empty() {
 		f()
 	}
 	added = masks.AddedHere()
-	s.setExemption(exemption{})
+	setExemption(exemption{})
 	_, restoreErr := masks.Sigprocmask(kernel.SetMask, before)
 	return added, errors.Join(err, restoreErr)
 }
 
-func (s *state) setExemption(e exemption) {
-	s.lock()
-	defer s.unlock()
-	s.exempt = e
-	handler.Exempt(0, 0)
-	s.readRing()
-	if s.reader.running {
-		s.wake() // for what dequeue has passed over
-	}
+func setExemption(e exemption) {
+	process.WithStore(func(store *dispatch.Store) {
+		system.exempt = e
+		handler.Exempt(0, 0)
+		store.Poll()
+		if store.Held().Meets(signals.Realtime()) {
+			system.Wake() // announce again what Read has passed over
+		}
+	})
 }
 
-func (s *state) exemptionLasts() bool {
-	s.lock()
-	defer s.unlock()
-	s.readRing()
-	return s.exempt.left > 0
+func exemptionLasts() (lasts bool) {
+	process.WithStore(func(store *dispatch.Store) {
+		store.Poll()
+		lasts = system.exempt.left > 0
+	})
+	return lasts
 }

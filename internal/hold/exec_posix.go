@@ -5,9 +5,10 @@ package hold
 import (
 	"errors"
 	"runtime"
+	"time"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
-	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -33,52 +34,125 @@ func (e Exec) Run() (err error) {
 		runtime.UnlockOSThread()
 		return err
 	}
-	s := &process
-	s.lock()
-	defer s.unlock()
-	claimed := s.held
-
-	if err = s.holdForExec(e); err == nil {
-		// No child may inherit the masks and actions that are meant for the new program.
-		s.threads.WithoutForks(func() {
-			err = s.inKernel(s.held.Minus(e.Ignored), e.call)
-		})
-	}
-	_, restoreErr := masks.Sigprocmask(kernel.SetMask, before)
-	if !claimed.Empty() {
-		err = errors.Join(err, s.begin(claimed))
-	}
-	return errors.Join(err, s.end(s.held.Minus(claimed)), kernel.Restored(restoreErr))
+	process.WithStore(func(store *dispatch.Store) {
+		claimed := store.Held()
+		if err = e.hold(store); err == nil {
+			// No child may inherit the masks and actions that are meant for the new program.
+			system.threads.WithoutForks(func() { err = inKernel(store, store.Held().Minus(e.Ignored), e.call) })
+		}
+		_, restoreErr := masks.Sigprocmask(kernel.SetMask, before)
+		if !claimed.Empty() {
+			err = errors.Join(err, store.Hold(claimed))
+		}
+		err = errors.Join(err, release(store, store.Held().Minus(claimed)), kernel.Restored(restoreErr))
+	})
+	return err
 }
 
-// holdForExec leaves held what is to stay pending or to be dropped, and releases the
-// rest.
-func (s *state) holdForExec(e Exec) error {
-	released := s.held.Minus(e.Blocked).Minus(e.Ignored)
-	for sig := range s.held.Intersect(e.Blocked).Minus(e.Ignored).Minus(e.Default).All() {
+func release(store *dispatch.Store, set signals.Set) error {
+	if blocked := ownMask(); !blocked.Meets(set) {
+		return store.Release(set, blocked)
+	}
+	return elsewhere(func(blocked signals.Set) error { return store.Release(set, blocked) })
+}
+
+// hold leaves held what is to stay pending or to be dropped, and releases the rest.
+func (e Exec) hold(store *dispatch.Store) error {
+	held := store.Held()
+	released := held.Minus(e.Blocked).Minus(e.Ignored)
+	for sig := range held.Intersect(e.Blocked).Minus(e.Ignored).Minus(e.Default).All() {
 		// SIG_IGN is inherited, unless it would discard something.
 		if mayBeIgnored(sig) {
-			if s.drain(signals.One(sig), watch.Every); !s.pending.signals.Has(sig) {
+			if store.Drain(signals.One(sig), dispatch.Every); !store.Queued().Has(sig) {
 				released = released.With(sig)
 			}
 		}
 	}
-	if others := s.held.Minus(e.Blocked.Minus(e.Ignored)); !others.Empty() {
-		s.drain(others, watch.Every)
-	}
-	if s.pending.signals.Meets(released) {
+	store.Drain(held.Minus(e.Blocked.Minus(e.Ignored)), dispatch.Every)
+	if store.Queued().Meets(released) {
 		if err := e.Check(); err != nil {
 			return err
 		}
 	}
-	if err := s.end(released); err != nil {
+	if err := release(store, released); err != nil {
 		return err
 	}
-	kept := e.Blocked.Intersect(signals.Safe()).Minus(e.Ignored)
-	if kept = kept.Minus(kernel.Ignored(kept.Minus(e.Default))); kept.Empty() || !handler.Supported() {
+	pass := e.Blocked.Intersect(signals.Safe()).Minus(e.Ignored)
+	if pass = pass.Minus(kernel.Ignored(pass.Minus(e.Default))); pass.Empty() || !handler.Supported() {
 		return nil
 	}
-	return s.begin(kept)
+	return store.Hold(pass)
+}
+
+// inKernel calls exec with all that is pending of set in the kernel's queue for the
+// process, the only place where it survives. If exec fails, it is all back in order.
+func inKernel(store *dispatch.Store, set signals.Set, exec func() error) (err error) {
+	if set.Empty() {
+		return exec()
+	}
+	defer func() {
+		system.setForExec(set, handler.Block)
+		store.TakeBack()
+		system.setForExec(signals.Set{}, 0)
+		store.Poll()
+		err = errors.Join(err, system.threads.Unblock(signals.All()))
+	}()
+	for n := 0; n < dispatch.MaxBacklog && system.threads.DeliverDirected(set); n++ {
+		store.Poll() // another thread's own queue would end with it
+	}
+	if _, err = masks.Sigprocmask(kernel.Block, set); err != nil {
+		return err
+	}
+
+	// keepThreadsOff leaves no thread that would take a signal out of the kernel's queue.
+	done := map[kernel.ThreadID]bool{kernel.Self(): true}
+	keepThreadsOff := func(sent signals.Set) {
+		if !masks.CanBlock {
+			return
+		}
+		listed, e := system.threads.BlockEverywhere(done)
+		if err = errors.Join(err, e); !listed {
+			letThreadsTake(store, set, sent)
+		}
+	}
+	system.setForExec(set, handler.Block)
+	keepThreadsOff(signals.Set{})
+	store.Gather(set, set, dispatch.Every)
+	if e := store.PutBack(set, keepThreadsOff); e != nil || err != nil {
+		return errors.Join(e, err)
+	}
+	// Nobody will read the ring from here on, so a thread that is born, or unblocks set,
+	// sends what it gets to the process again.
+	system.setForExec(set, handler.PutBack)
+	if store.Poll(); store.Queued().Meets(set) {
+		if e := store.PutBack(set, keepThreadsOff); e != nil || err != nil {
+			return errors.Join(e, err)
+		}
+	}
+	return exec()
+}
+
+// letThreadsTake is for when the threads cannot be listed. Each one that does not block set
+// yet takes one of sent, and the handler then blocks set there. It returns when the kernel's
+// queue has kept them for a while, or one is back in the store.
+func letThreadsTake(store *dispatch.Store, set, sent signals.Set) {
+	// A thread that has been woken may have to wait out others' time slices. If threads
+	// keep starting, there is never a rest.
+	const enough = 250 * time.Millisecond
+	threads, _ := runtime.ThreadCreateProfile(nil)
+	patience := 2*time.Second + time.Duration(threads)*20*time.Millisecond
+	start := kernel.Now()
+	quiet, changes := start, handler.MaskChanges()
+	for pause := (kernel.Backoff{}); !sent.Empty(); pause.Wait() {
+		now := kernel.Now()
+		inKernel, _ := kernel.Sigpending()
+		if n := handler.MaskChanges(); n != changes || !sent.Minus(inKernel).Empty() {
+			quiet, changes = now, n
+		}
+		if store.Poll(); store.Queued().Meets(set) || now-quiet > enough || now-start > patience {
+			return
+		}
+	}
 }
 
 // call sets the actions and the mask, and makes the system call. The caller puts the

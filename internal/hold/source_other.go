@@ -3,20 +3,16 @@
 package hold
 
 import (
-	"syscall"
-
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // source has no signals here.
-type source struct{}
+type source struct{ noBacklog }
 
-func (s *state) begin(signals.Set) error                    { return kernel.Unsupported() }
-func (s *state) end(signals.Set) error                      { return nil }
-func (s *state) next(set signals.Set) syscall.Signal        { return s.pending.next(set) }
-func (s *state) gather(_, _ signals.Set) (left signals.Set) { return left }
-func (source) poll()                                        {}
-func (source) sleep()                                       {}
-func (source) wake()                                        {}
-func needsReader(signals.Set) bool                          { return false }
+func (source) Catch(_, _, _ signals.Set) error                          { return kernel.Unsupported() }
+func (source) Read(signals.Set) (held, noted []siginfo.Info, more bool) { return nil, nil, false }
+func (source) Raise([]siginfo.Info) (heard signals.Set, err error)      { return heard, nil }
+func (source) Sleep()                                                   {}
+func (source) Wake()                                                    {}

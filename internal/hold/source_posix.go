@@ -5,6 +5,7 @@ package hold
 import (
 	"errors"
 	"fmt"
+	"sync/atomic"
 	"syscall"
 	"time"
 
@@ -18,102 +19,134 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// source is the handler, and the kernel's queue.
+// source is the handler, and the kernel's queue. This file decides what the handler does
+// with each signal, read_posix.go reads what has come, and handon_posix.go gives it back.
 type source struct {
-	watcher *watch.Watcher
+	watcher *watch.Watcher // from the first hold on
 	threads masks.Threads
-	look    *time.Timer // wakes the reader for [masks.Threads.FindDirected]
 
-	// counted has the handler although it is not held, because it discards a signal
-	// that is. seen is when each job-control signal had last arrived.
-	counted signals.Set
-	seen    [signals.Cap + 1]uint32
+	// What the handler is in front of, and why. See [source.mode].
+	held, observed signals.Set
+	counted        signals.Set // not held, but it discards a signal that is
+	forExec        signals.Set // every thread is to block it, in execMode
+	execMode       handler.Mode
+	exempt         exemption
 
-	batch       []siginfo.Info
-	fullBatches int // in a row, from the kernel's queue
-	exempt      exemption
+	arrived, noted, batch []siginfo.Info          // for the next Read
+	seen                  [signals.Cap + 1]uint32 // [handler.LastArrival], at the last Read
+	woken                 atomic.Bool             // since the last Read
+	look                  *time.Timer             // wakes the reader for [masks.Threads.FindDirected]
 }
 
-// begin also takes back the signals of set that are held already, in case someone
-// has replaced the handler.
-func (s *state) begin(set signals.Set) error {
-	if err := s.open(); err != nil {
-		return err
-	}
-	if err := s.watcher.Begin(set.Minus(s.held)); err != nil {
-		return err
-	}
-	enrol(set)
-	s.held = s.held.Union(set)
-	handler.SetBlockable(s.held.Intersect(masks.Blockable()), false)
-	for sig := range set.All() {
-		handler.SetMode(sig, modeOf(sig))
-		if err := handler.Install(sig); err != nil {
-			return err
-		}
-	}
-	return s.countJobControl()
+// restless returns the signals that add a record for each thread that they reach. The ring
+// must not fill with those as threads come and go.
+func restless() signals.Set { return masks.Blockable() }
+
+// ownMask returns what the program blocks on this locked thread.
+func ownMask() signals.Set {
+	blocked, _ := masks.Own()
+	return blocked
 }
 
-func (s *source) open() error {
-	if s.watcher != nil {
-		return nil
-	}
+func (s *source) Catch(held, observed, anew signals.Set) (err error) {
 	if !handler.Supported() {
 		return kernel.Unsupported()
 	}
-	watcher, wakeFD, err := watch.Open()
-	if err != nil {
-		return fmt.Errorf("opening the descriptors that a hold needs: %w", err)
-	}
-	s.watcher = watcher
-	handler.Open(wakeFD)
-	return nil
-}
-
-func modeOf(sig syscall.Signal) handler.Mode {
-	switch {
-	case signals.Realtime().Has(sig):
-		return handler.Block
-	case masks.Blockable().Has(sig):
-		return handler.Terminal
-	}
-	return handler.Record
-}
-
-// countJobControl puts the handler in front of each signal that discards a held one.
-// It leaves alone a stop signal that has no handler: the process then gets a new
-// SIGCONT anyway, or its children are to inherit SIG_IGN.
-func (s *state) countJobControl() (err error) {
-	var wanted signals.Set
-	for sig := range signals.JobControl().Minus(s.held).All() {
-		if signals.Discards(sig).Meets(s.held) && (sig == unix.SIGCONT || handler.Replaced(sig) > kernel.Ignore) {
-			wanted = wanted.With(sig)
+	if added := held.Minus(s.held); !added.Empty() {
+		if err := s.watch(added); err != nil {
+			return err
 		}
 	}
-	for sig := range s.counted.Minus(wanted).Minus(s.held).All() {
-		err = errors.Join(err, handler.Remove(sig))
+	counted := toCount(held)
+	if added := counted.Minus(s.counted); !added.Empty() {
+		err = s.watch(added)
 	}
-	for sig := range wanted.Minus(s.counted).All() {
-		err = errors.Join(err, s.watcher.Begin(signals.One(sig)), handler.Install(sig))
+	released := s.held.Minus(held)
+	changed := anew.Union(released).Union(s.observed.Minus(observed)).Union(s.counted.Minus(counted)).Union(counted.Minus(s.counted))
+	s.held, s.observed, s.counted = held, observed, counted
+
+	enrol(anew.Intersect(held))
+	s.configure(changed)
+	if withdraw(released) {
+		s.configure(released) // that may have made a signal ignored again
 	}
-	s.counted = wanted
+	for sig := range changed.All() {
+		if s.mode(sig) != handler.Forward || counted.Has(sig) {
+			err = errors.Join(err, handler.Install(sig))
+		} else {
+			err = errors.Join(err, handler.Remove(sig))
+		}
+	}
+	if released.Meets(masks.Blockable()) {
+		s.readRing() // which waits for handlers that are still adding to a mask
+		err = errors.Join(err, s.threads.Unblock(released))
+		if s.look != nil && !held.Meets(masks.Blockable()) {
+			s.look.Stop()
+		}
+	}
 	return err
 }
 
-// needsReader is true for the signals that add a record for each thread, since the
-// ring must not fill as threads come and go.
-func needsReader(set signals.Set) bool { return set.Meets(masks.Blockable()) }
+func (s *source) watch(set signals.Set) error {
+	if s.watcher == nil {
+		watcher, wakeFD, err := watch.Open()
+		if err != nil {
+			return fmt.Errorf("opening the descriptors that a hold needs: %w", err)
+		}
+		s.watcher = watcher
+		handler.Open(wakeFD)
+	}
+	return s.watcher.Begin(set)
+}
 
-func (s *state) poll() {
-	s.readRing()
-	switch after := s.threads.FindDirected(); {
-	case after > 0 && s.look == nil:
-		s.look = time.AfterFunc(after, s.wake)
-	case after > 0:
-		s.look.Reset(after)
+// toCount returns the signals that are not held, and whose arrival discards one that is.
+// It leaves out a stop signal that has no handler: the process then gets a new SIGCONT
+// anyway, or its children are to inherit SIG_IGN.
+func toCount(held signals.Set) (set signals.Set) {
+	for sig := range signals.JobControl().Minus(held).All() {
+		if signals.Discards(sig).Meets(held) && (sig == unix.SIGCONT || handler.Replaced(sig) > kernel.Ignore) {
+			set = set.With(sig)
+		}
+	}
+	return set
+}
+
+// mode returns what the handler is to do with sig.
+func (s *source) mode(sig syscall.Signal) handler.Mode {
+	switch held := s.held.Has(sig); {
+	case masks.CanBlock && s.forExec.Has(sig):
+		return s.execMode
+	case held && signals.Realtime().Has(sig):
+		return handler.Block
+	case held && masks.Blockable().Has(sig):
+		return handler.Terminal
+	case held:
+		return handler.Record
+	case s.observed.Has(sig) && handler.Replaced(sig) != kernel.Ignore:
+		return handler.Note
+	}
+	return handler.Forward
+}
+
+// configure tells the handler what it may block, and the modes of set.
+func (s *source) configure(set signals.Set) {
+	handler.SetBlockable(s.held.Intersect(masks.Blockable()).Union(s.forExec), masks.CanBlock && !s.forExec.Empty())
+	for sig := range set.All() {
+		handler.SetMode(sig, s.mode(sig))
 	}
 }
 
-func (s *source) sleep() { handler.Sleep(s.watcher.Sleep) }
-func (s *source) wake()  { s.watcher.Wake() }
+// setForExec has the handler block set on each thread that it runs on, or is asked to.
+func (s *source) setForExec(set signals.Set, mode handler.Mode) {
+	changed := set.Union(s.forExec)
+	s.forExec, s.execMode = set, mode
+	s.configure(changed)
+}
+
+func (s *source) Merge(sig syscall.Signal) {
+	// Start has the lock for a whole fork. Not merging costs only a second instance.
+	if s.held.Has(sig) && kernel.ActionMu.TryLock() {
+		handler.Taken(sig)
+		kernel.ActionMu.Unlock()
+	}
+}

@@ -78,12 +78,16 @@ func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 	return errnoErr(errno)
 }
 
-// SendAgain sends a signal to this process, with its value and from this process.
-func SendAgain(info siginfo.Info) error {
-	if info.Origin == siginfo.Queue || info.Value != 0 || signals.Realtime().Has(info.Signal) {
-		return Sigqueue(unix.Getpid(), info.Signal, info.Value)
+// SendAgain sends a signal to this process, and returns it as it will arrive: with its
+// value, and from this process.
+func SendAgain(info siginfo.Info) (siginfo.Info, error) {
+	info.PID = int32(unix.Getpid())
+	if realtime := signals.Realtime().Has(info.Signal); realtime || info.Origin == siginfo.Queue || info.Value != 0 {
+		if err := Sigqueue(int(info.PID), info.Signal, info.Value); err == nil || realtime {
+			return info, err
+		}
 	}
-	return unix.Kill(unix.Getpid(), info.Signal)
+	return info, unix.Kill(int(info.PID), info.Signal)
 }
 
 // Self is thr_self.

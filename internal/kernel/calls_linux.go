@@ -75,9 +75,24 @@ func Sigqueue(to int, sig syscall.Signal, value int32) error {
 	return sigqueueinfo(to, siginfo.Queued(sig, value, pid, uid))
 }
 
-// SendAgain sends a signal to this process as it first came. Linux lets a thread
-// name any sender if it addresses the process by its own id.
-func SendAgain(info siginfo.Info) error { return sigqueueinfo(unix.Gettid(), info) }
+// SendAgain sends a signal to this process as it first came, and returns it as it will
+// arrive. Linux lets a thread name any sender if it addresses the process by its own id.
+func SendAgain(info siginfo.Info) (siginfo.Info, error) {
+	const siUser = 0
+	switch err := sigqueueinfo(unix.Gettid(), info); {
+	case !signals.Realtime().Has(info.Signal) && err != nil:
+		return info, unix.Kill(pid, info.Signal)
+	case !signals.Realtime().Has(info.Signal) || err != nil || info.Code != siUser:
+		return info, err
+	}
+	// A full queue drops a signal with the code of kill, and reports success. A mark needs
+	// room in the same queue, so it tells whether there was any.
+	room := NewMark()
+	if room.Free(); !room.ok {
+		return info, ErrMayBeDropped
+	}
+	return info, nil
+}
 
 func sigqueueinfo(to int, info siginfo.Info) error {
 	raw := siginfo.Encode(info)

@@ -3,6 +3,7 @@
 package kernel
 
 import (
+	"fmt"
 	"runtime"
 	"syscall"
 
@@ -10,6 +11,10 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
+
+// ErrMayBeDropped is the error of a [SendAgain] after which the kernel's queue is full. The
+// signal may have taken the last place.
+var ErrMayBeDropped = fmt.Errorf("the kernel's queue is full: %w", unix.EAGAIN)
 
 // Raise sends sig to this thread, or else to the process: the kernel's queue may have no
 // room, the thread may be one of macOS's libdispatch, or a sandbox may refuse.

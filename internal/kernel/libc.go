@@ -81,7 +81,9 @@ func Sigaction(sig syscall.Signal, act, old *Action) error {
 func Sigqueue(int, syscall.Signal, int32) error { return Unsupported() }
 
 // SendAgain sends a signal to this process, which these kernels name no sender for.
-func SendAgain(info siginfo.Info) error { return unix.Kill(unix.Getpid(), info.Signal) }
+func SendAgain(info siginfo.Info) (siginfo.Info, error) {
+	return info, unix.Kill(unix.Getpid(), info.Signal)
+}
 
 // Threads returns nil. OpenBSD kills a pledged process that asks for its threads.
 func Threads() []ThreadID { return nil }

@@ -6,7 +6,6 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -17,7 +16,6 @@ type Epoch struct{}
 func Begin() (e Epoch, plain bool)             { return e, true }
 func (Epoch) Lasts() bool                      { return true }
 func Saw(signals.Set)                          {}
-func FromTerminal(siginfo.Info) bool           { return false }
 func ReadFirst() bool                          { return false }
 func Directed(kernel.ThreadID, syscall.Signal) {}
 

@@ -57,11 +57,9 @@ func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
 	return err
 }
 
-// BlockEverywhere adds set to the mask of every thread that is not in done, and puts
-// those in. It reports whether it could list them. The bits last until
-// [handler.SetBlockable] and [Threads.Unblock].
-func (t *Threads) BlockEverywhere(set signals.Set, done map[kernel.ThreadID]bool) (listed bool, err error) {
-	handler.SetBlockable(set, true)
+// BlockEverywhere has each thread that is not in done add to its mask what
+// [handler.SetBlockable] asks, and puts it in done. It reports whether it could list them.
+func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, err error) {
 	for range 16 { // the wait for their answers can make the runtime start more
 		all := kernel.Threads()
 		listed = all != nil
@@ -76,10 +74,11 @@ func (t *Threads) BlockEverywhere(set signals.Set, done map[kernel.ThreadID]bool
 	return listed, err
 }
 
-// WithoutForks runs f while no child can be started.
+// WithoutForks runs f while no child can be started. Forks share the write lock for as long
+// as they overlap, and give it up only to a reader.
 func (t *Threads) WithoutForks(f func()) {
-	syscall.ForkLock.Lock()
-	defer syscall.ForkLock.Unlock()
+	syscall.ForkLock.RLock()
+	defer syscall.ForkLock.RUnlock()
 	t.noForks = true
 	f()
 	t.noForks = false

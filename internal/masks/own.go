@@ -9,7 +9,6 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -53,13 +52,6 @@ func Blockable() signals.Set {
 		return signals.Set{}
 	}
 	return signals.Realtime().With(syscall.SIGTTIN).With(syscall.SIGTTOU)
-}
-
-// FromTerminal is true of a SIGTTIN or SIGTTOU that the terminal would not have sent to
-// a process that really blocks it. So it gives way to any other, and is not handed on.
-func FromTerminal(info siginfo.Info) bool {
-	return (info.Signal == syscall.SIGTTIN || info.Signal == syscall.SIGTTOU) &&
-		info.Origin == siginfo.Kernel && info.Code == handler.TerminalCode
 }
 
 // CanBlock is false on macOS, which ties a signal to a thread when it is sent.

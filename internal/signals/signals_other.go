@@ -14,6 +14,12 @@ func Private() Set { return Set{} }
 // Unblockable returns the signals that no mask or handler affects.
 func Unblockable() Set { return One(syscall.SIGKILL) }
 
+// JobControl returns SIGCONT and the stop signals: none.
+func JobControl() Set { return Set{} }
+
+// Discards returns the pending signals that are discarded when sig is sent: none.
+func Discards(syscall.Signal) Set { return Set{} }
+
 func standardName(sig syscall.Signal) string { return names[sig] }
 
 func alias(string) syscall.Signal { return 0 }

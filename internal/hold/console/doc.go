@@ -6,8 +6,9 @@
 // Ours is assembly, because a Go callback does not run until every package has been
 // initialised. It does this:
 //
-//	slot := the slot of the event's signal; if there is none, return false
-//	if CompareAndSwap(slot, empty, recorded+event) found notHeld, return false
+//	s := the slots of the event's signal; if there are none, return false
+//	if CompareAndSwap(s.hold, empty, recorded+event) found unwanted:
+//		CompareAndSwap(s.note, empty, recorded+event); return false
 //	SetEvent(news)
 //	if the signal is SIGINT, return true
 //	WaitForSingleObject(passOn, INFINITE)

@@ -18,17 +18,21 @@ import (
 // A Handler is the state of the control handler. A process can open only one.
 type Handler struct {
 	// The assembly uses these.
-	interrupt, terminate          atomic.Uint32  // the slots of SIGINT and SIGTERM
+	interrupt, terminate          slots
 	news, passOn                  windows.Handle // auto-reset events
 	setEvent, waitForSingleObject uintptr
 
-	registered bool
-	result     chan error // of a registration that is under way
+	registered  bool
+	result      chan error     // of a registration that is under way
+	held, noted []siginfo.Info // taken from the slots
 }
+
+// slots is where the handler records SIGINT or SIGTERM.
+type slots struct{ hold, note atomic.Uint32 }
 
 // The values of a slot.
 const (
-	notHeld = iota
+	unwanted = iota
 	empty
 	recorded // plus the event
 )
@@ -55,24 +59,32 @@ func kernel32(name string) *windows.LazyProc {
 	return windows.NewLazySystemDLL("kernel32.dll").NewProc(name)
 }
 
-// Hold starts recording the events of set.
-func (h *Handler) Hold(set signals.Set) error {
-	if err := h.open(); err != nil {
-		return fmt.Errorf("creating the events that a hold needs: %w", err)
-	}
-	if err := h.register(); err != nil {
-		return err
-	}
-	for sig, slot := range h.slots {
-		if set.Has(sig) {
-			slot.CompareAndSwap(notHeld, empty)
+// Catch sets which events are held, and which are noted and passed on.
+func (h *Handler) Catch(held, observed, anew signals.Set) error {
+	if !anew.Empty() {
+		if err := h.open(); err != nil {
+			return fmt.Errorf("creating the events that a hold needs: %w", err)
 		}
+		if err := h.register(); err != nil {
+			return err
+		}
+	}
+	want := func(sig syscall.Signal, slot *atomic.Uint32, wanted bool, list *[]siginfo.Info) {
+		if wanted {
+			slot.CompareAndSwap(unwanted, empty)
+		} else {
+			collect(sig, slot.Swap(unwanted), list)
+		}
+	}
+	for sig, s := range h.slots {
+		want(sig, &s.note, observed.Has(sig), &h.noted)
+		want(sig, &s.hold, held.Has(sig), &h.held)
 	}
 	return nil
 }
 
 // slots yields SIGINT first, since no event gets past one of SIGTERM.
-func (h *Handler) slots(yield func(syscall.Signal, *atomic.Uint32) bool) {
+func (h *Handler) slots(yield func(syscall.Signal, *slots) bool) {
 	_ = yield(syscall.SIGINT, &h.interrupt) && yield(syscall.SIGTERM, &h.terminate)
 }
 
@@ -123,31 +135,27 @@ func setConsoleCtrlHandler() error {
 	return nil
 }
 
-// Read moves each record to add.
-func (h *Handler) Read(add func(siginfo.Info)) {
-	for sig, slot := range h.slots {
-		if slot.Load() >= recorded {
-			add(decode(sig, slot.Swap(empty)))
+// Records empties the slots.
+func (h *Handler) Records() (held, noted []siginfo.Info) {
+	for sig, s := range h.slots {
+		if s.hold.Load() >= recorded {
+			collect(sig, s.hold.Swap(empty), &h.held)
+		}
+		if s.note.Load() >= recorded {
+			collect(sig, s.note.Swap(empty), &h.noted)
 		}
 	}
+	held, noted, h.held, h.noted = h.held, h.noted, nil, nil
+	return held, noted
 }
 
-// Release stops recording the events of set, and moves their last records to add.
-func (h *Handler) Release(set signals.Set, add func(siginfo.Info)) {
-	for sig, slot := range h.slots {
-		if !set.Has(sig) {
-			continue
-		}
-		if last := slot.Swap(notHeld); last >= recorded {
-			add(decode(sig, last))
-		}
+// collect appends the event that was in a slot, if there was one.
+func collect(sig syscall.Signal, slot uint32, list *[]siginfo.Info) {
+	if slot >= recorded {
+		info := siginfo.Bare(sig)
+		info.Code = int32(slot - recorded)
+		*list = append(*list, info)
 	}
-}
-
-func decode(sig syscall.Signal, record uint32) siginfo.Info {
-	info := siginfo.Bare(sig)
-	info.Code = int32(record - recorded)
-	return info
 }
 
 // Sleep returns once there has been a record, or a call of [Handler.Wake]. It waits in

@@ -31,9 +31,9 @@ pass:
 interrupt:
 	MOVL	$const_empty, AX
 	LOCK
-	CMPXCHGL	DX, Handler_interrupt(CX)
-	CMPL	AX, $const_notHeld
-	JEQ	pass
+	CMPXCHGL	DX, (Handler_interrupt+slots_hold)(CX)
+	CMPL	AX, $const_unwanted
+	JEQ	noteInterrupt
 	ARGUMENT(Handler_news(CX))
 	MOVL	Handler_setEvent(CX), AX
 	CALL	AX
@@ -43,9 +43,9 @@ interrupt:
 terminate:
 	MOVL	$const_empty, AX
 	LOCK
-	CMPXCHGL	DX, Handler_terminate(CX)
-	CMPL	AX, $const_notHeld
-	JEQ	pass
+	CMPXCHGL	DX, (Handler_terminate+slots_hold)(CX)
+	CMPL	AX, $const_unwanted
+	JEQ	noteTerminate
 	ARGUMENT(Handler_news(CX))
 	MOVL	Handler_setEvent(CX), AX
 	CALL	AX
@@ -54,4 +54,16 @@ terminate:
 	ARGUMENT(Handler_passOn(CX))
 	MOVL	Handler_waitForSingleObject(CX), AX
 	CALL	AX
+	JMP	pass
+
+noteInterrupt:
+	MOVL	$const_empty, AX
+	LOCK
+	CMPXCHGL	DX, (Handler_interrupt+slots_note)(CX)
+	JMP	pass
+
+noteTerminate:
+	MOVL	$const_empty, AX
+	LOCK
+	CMPXCHGL	DX, (Handler_terminate+slots_note)(CX)
 	JMP	pass

@@ -26,9 +26,9 @@ pass:
 
 interrupt:
 	LOCK
-	CMPXCHGL	DX, Handler_interrupt(R8)
-	CMPL	AX, $const_notHeld
-	JEQ	pass
+	CMPXCHGL	DX, (Handler_interrupt+slots_hold)(R8)
+	CMPL	AX, $const_unwanted
+	JEQ	noteInterrupt
 	MOVQ	Handler_news(R8), CX
 	MOVQ	Handler_setEvent(R8), AX
 	CALL	AX
@@ -37,9 +37,9 @@ interrupt:
 
 terminate:
 	LOCK
-	CMPXCHGL	DX, Handler_terminate(R8)
-	CMPL	AX, $const_notHeld
-	JEQ	pass
+	CMPXCHGL	DX, (Handler_terminate+slots_hold)(R8)
+	CMPL	AX, $const_unwanted
+	JEQ	noteTerminate
 	MOVQ	Handler_news(R8), CX
 	MOVQ	Handler_setEvent(R8), AX
 	CALL	AX
@@ -48,4 +48,16 @@ terminate:
 	MOVL	$const_infinite, DX
 	MOVQ	Handler_waitForSingleObject(R8), AX
 	CALL	AX
+	JMP	pass
+
+noteInterrupt:
+	MOVL	$const_empty, AX
+	LOCK
+	CMPXCHGL	DX, (Handler_interrupt+slots_note)(R8)
+	JMP	pass
+
+noteTerminate:
+	MOVL	$const_empty, AX
+	LOCK
+	CMPXCHGL	DX, (Handler_terminate+slots_note)(R8)
 	JMP	pass

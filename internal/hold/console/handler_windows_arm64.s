@@ -15,10 +15,10 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0-0
 	MOVD	RSP, R29
 	MOVW	R0, 16(RSP)
 	OPENED(R1)
-	ADD	$Handler_interrupt, R1, R2
+	ADD	$(Handler_interrupt+slots_hold), R1, R2
 	CMPW	$const_ctrlBreak, R0
 	BLS	record
-	ADD	$Handler_terminate, R1, R2
+	ADD	$(Handler_terminate+slots_hold), R1, R2
 	CMPW	$const_ctrlClose, R0
 	BEQ	record
 	CMPW	$const_ctrlLogoff, R0
@@ -28,8 +28,8 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0-0
 
 record:
 	LDAXRW	(R2), R3
-	CMPW	$const_notHeld, R3
-	BEQ	pass
+	CMPW	$const_unwanted, R3
+	BEQ	notHeld
 	CMPW	$const_empty, R3
 	BNE	wake
 	ADDW	$const_recorded, R0, R3
@@ -56,3 +56,15 @@ pass:
 return:
 	LDP.P	32(RSP), (R29, R30)
 	RET
+
+notHeld:
+	ADD	$(slots_note-slots_hold), R2
+
+note:
+	LDAXRW	(R2), R3
+	CMPW	$const_empty, R3
+	BNE	pass
+	ADDW	$const_recorded, R0, R3
+	STLXRW	R3, (R2), R4
+	CBNZW	R4, note
+	B	pass

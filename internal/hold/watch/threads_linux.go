@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -78,10 +79,10 @@ func (t *threads) read(id kernel.ThreadID) (state byte, blocked signals.Set) {
 func (t *threads) usual() time.Duration { return max(30*time.Microsecond, 2*t.quickest) }
 
 // waitForHandlers returns the scope that it has covered, which may be wider than asked.
-func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
+func (t *threads) waitForHandlers(set signals.Set, scope dispatch.Scope) dispatch.Scope {
 	recent := kernel.Now()-t.allAt < perThread*time.Duration(len(t.list))
-	if scope == Likely && recent && !t.hidesMasks && !t.waitForMain().Meets(set) {
-		return Likely
+	if scope == dispatch.Likely && recent && !t.hidesMasks && !t.waitForMain().Meets(set) {
+		return dispatch.Likely
 	}
 	if ended := t.findSuspects(); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
 		t.refresh()
@@ -89,7 +90,7 @@ func (t *threads) waitForHandlers(set signals.Set, scope Scope) Scope {
 	}
 	t.waitForSuspects()
 	t.allAt = kernel.Now()
-	return Every
+	return dispatch.Every
 }
 
 // waitForMain waits for the main thread alone. It returns the signals which that blocks,

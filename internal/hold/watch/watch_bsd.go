@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
@@ -23,7 +24,8 @@ type Watcher struct {
 	news, sends int    // the kqueues; news also has the pipe
 	pipe        [2]int // the handler and Wake write to it
 	watched     signals.Set
-	owed        [signals.Cap + 1]int64 // by signal: sent, and not yet received
+	owed        [signals.Cap + 1]int64
+	pause       kernel.Backoff // since the last Unsure
 }
 
 // Open returns a Watcher, and the descriptor that wakes it. After an error nothing
@@ -126,7 +128,8 @@ func (w *Watcher) Queued(set signals.Set) (n int, known bool) {
 }
 
 // Unsure returns the signals of set that have been sent and not received.
-func (w *Watcher) Unsure(set signals.Set, _ Scope) (unsure signals.Set) {
+func (w *Watcher) Unsure(set signals.Set, _ dispatch.Scope) (unsure signals.Set) {
+	w.pause = kernel.Backoff{}
 	w.countSends()
 	for sig := range set.All() {
 		if w.owed[sig] = max(w.owed[sig], 0); w.owed[sig] > 0 && handler.Installed(sig) {
@@ -136,23 +139,28 @@ func (w *Watcher) Unsure(set signals.Set, _ Scope) (unsure signals.Set) {
 	return unsure
 }
 
-// WaitForHandlers waits until each signal of set that has been sent is received.
-// collect reads the ring and the kernel's queue.
+// WaitForHandlers pauses if a signal of set has been sent and not received, and returns
+// those. The caller reads the ring and the kernel's queue, and calls it again.
 //
-// The count includes sends that failed, and those to a thread that blocks the signal
+// The count includes sends that failed, and those to another thread that blocks the signal
 // or waits for it. They cost one wait, and are then forgotten.
-func (w *Watcher) WaitForHandlers(set signals.Set, _ Scope, collect func()) {
+func (w *Watcher) WaitForHandlers(set signals.Set, _ dispatch.Scope) (unsure signals.Set) {
 	const patience = 250 * time.Millisecond
-	for pause := (kernel.Backoff{}); pause.Waited() < patience; pause.Wait() {
-		collect()
-		for sig := range set.All() {
-			if w.owed[sig] <= 0 {
-				set = set.Less(sig)
-			}
-		}
-		if set.Empty() {
-			return
+	for sig := range set.All() {
+		if w.owed[sig] > 0 {
+			unsure = unsure.With(sig)
 		}
 	}
-	w.forget(set)
+	if unsure.Empty() {
+		return unsure
+	}
+	// What this thread blocks and can see is not on its way to a handler.
+	blocked, _ := kernel.Sigprocmask(kernel.Block, signals.Set{})
+	pending, _ := kernel.Sigpending()
+	if unsure = unsure.Minus(pending.Intersect(blocked)); unsure.Empty() || w.pause.Waited() >= patience {
+		w.forget(unsure)
+		return signals.Set{}
+	}
+	w.pause.Wait()
+	return unsure
 }

@@ -7,6 +7,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -26,7 +27,7 @@ type Watcher struct {
 	imitation bool
 
 	sends   sends
-	unsure  [Likely + 1]signals.Set // by scope: what may have been sent since the last wait for handlers
+	unsure  [dispatch.Likely + 1]signals.Set // by scope: what may have been sent since the last wait for handlers
 	threads threads
 }
 
@@ -89,8 +90,8 @@ func (w *Watcher) Begin(set signals.Set) error {
 	} else if err := w.sleeper.watch(set); err != nil {
 		return err
 	}
-	w.Unsure(set, Every)
-	w.sure(set, Every)
+	w.Unsure(set, dispatch.Every)
+	w.sure(set, dispatch.Every)
 	return nil
 }
 
@@ -146,24 +147,24 @@ func (w *Watcher) Queued(signals.Set) (n int, known bool) { return w.threads.sta
 
 // Unsure returns the signals of set that may be on their way to the handler on another
 // thread. Linux tells only that some signal was sent, so that is often all of them.
-func (w *Watcher) Unsure(set signals.Set, scope Scope) signals.Set {
+func (w *Watcher) Unsure(set signals.Set, scope dispatch.Scope) signals.Set {
 	if w.sends.any() {
-		w.unsure = [Likely + 1]signals.Set{signals.All(), signals.All()}
+		w.unsure = [dispatch.Likely + 1]signals.Set{signals.All(), signals.All()}
 	}
 	return w.unsure[scope].Intersect(set)
 }
 
 // sure notes that no thread of scope is delivering a signal of set. What is true of
 // every thread is true of the likely one too.
-func (w *Watcher) sure(set signals.Set, scope Scope) {
-	for ; scope <= Likely; scope++ {
+func (w *Watcher) sure(set signals.Set, scope dispatch.Scope) {
+	for ; scope <= dispatch.Likely; scope++ {
 		w.unsure[scope] = w.unsure[scope].Minus(set)
 	}
 }
 
 // WaitForHandlers waits until the ring has each signal of set that another thread
-// has dequeued. It follows Unsure and Dequeue, on a locked thread. collect reads the
-// ring and the kernel's queue.
-func (w *Watcher) WaitForHandlers(set signals.Set, scope Scope, collect func()) {
+// has dequeued. It follows Unsure and Dequeue, on a locked thread. It leaves none unsure.
+func (w *Watcher) WaitForHandlers(set signals.Set, scope dispatch.Scope) (none signals.Set) {
 	w.sure(set, w.threads.waitForHandlers(set, scope))
+	return none
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -41,16 +42,16 @@ func sendAnother(t *testing.T) { kt.RaiseHere(t, signals.Preempt) }
 
 // startLooker returns a function that sends a signal, looks from a thread that is not
 // the main one, and reports whether it took in all threads.
-func startLooker(t *testing.T, w *watch.Watcher) func(watch.Scope) (all bool) {
+func startLooker(t *testing.T, w *watch.Watcher) func(dispatch.Scope) (all bool) {
 	runtime.LockOSThread()
 	for range 100 { // so that a look at all threads counts as recent for long
 		kt.NewThread().Run(func() {})
 	}
-	return func(scope watch.Scope) bool {
+	return func(scope dispatch.Scope) bool {
 		sendAnother(t)
 		w.Unsure(usr1, scope)
-		w.WaitForHandlers(usr1, scope, func() {})
-		return w.Unsure(usr1, watch.Every).Empty()
+		w.WaitForHandlers(usr1, scope)
+		return w.Unsure(usr1, dispatch.Every).Empty()
 	}
 }
 
@@ -59,10 +60,10 @@ func TestNoLookIsNeededUntilASignalIsSent(t *testing.T) {
 		w := open(t)
 		kt.Eventually(t, "nothing is unsure", func() bool {
 			kt.Must(t, w.Begin(usr1))
-			return w.Unsure(usr1, watch.Every).Empty()
+			return w.Unsure(usr1, dispatch.Every).Empty()
 		})
 		sendAnother(t)
-		kt.Equal(t, "unsure after a send", w.Unsure(usr1, watch.Every), usr1)
+		kt.Equal(t, "unsure after a send", w.Unsure(usr1, dispatch.Every), usr1)
 	})
 }
 
@@ -83,7 +84,7 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 				look := startLooker(t, w)
 				// Any signal of the runtime's makes it look as if threads had been left out.
 				kt.Eventually(t, "three looks in a row go as far as they should", func() bool {
-					return look(watch.Every) && look(watch.Likely) == c.all && look(watch.Likely) == c.all
+					return look(dispatch.Every) && look(dispatch.Likely) == c.all && look(dispatch.Likely) == c.all
 				})
 			})
 		})
@@ -107,7 +108,7 @@ func TestALikelyLookGivesARunningMainThreadItsFullTime(t *testing.T) {
 		kt.Eventually(t, "it has 240 µs in each of five looks in a row", func() bool {
 			for range 5 {
 				before, _ := kernel.CPUTime(kernel.MainThread())
-				look(watch.Likely)
+				look(dispatch.Likely)
 				if after, _ := kernel.CPUTime(kernel.MainThread()); after-before < 240*time.Microsecond {
 					return false
 				}

@@ -60,6 +60,7 @@ func (l *layout) decode(b []byte) Info {
 			info.Status &= 0x7f // macOS leaves the flag of the wait status in
 		}
 	case Kernel:
+		info.FromTerminal = info.Code == TerminalCode && (info.Signal == syscall.SIGTTIN || info.Signal == syscall.SIGTTOU)
 		// Interval timers have no code of their own.
 		if sig := info.Signal; !hasValue(info.Code) && (sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF) {
 			info.Origin = Timer

@@ -21,6 +21,7 @@ const (
 type Info struct {
 	Signal        syscall.Signal
 	Origin        Origin
+	FromTerminal  bool // a SIGTTIN or SIGTTOU, which it would not have sent had the thread blocked it
 	Code          int32
 	PID, UID      int32
 	Value, Status int32

@@ -1,5 +1,8 @@
 package siginfo
 
+// TerminalCode is the si_code of a signal that the terminal sends.
+const TerminalCode = 0x10006 // SI_KERNEL
+
 var native = layout{code: 8, pid: 12, uid: 16, status: 20, value: 28 + pad, overrun: 36 + 2*pad}
 
 func origin(code int32) Origin {

@@ -15,6 +15,9 @@ const (
 	siTkill = -6
 )
 
+// TerminalCode is the si_code of a signal that the terminal sends.
+const TerminalCode = 0x80 // SI_KERNEL
+
 var native = layout{code: CodeOffset, pid: 12 + pad, uid: 16 + pad, status: 20 + pad, value: 20 + pad, overrun: 16 + pad}
 
 func origin(code int32) Origin {

@@ -138,7 +138,7 @@ func TestStartReportsAFailedExec(t *testing.T) {
 	}
 	kt.Isolate(t, func() {
 		err := sigmask.Start(exec.Command("/no/such/program"), sigmask.Child{Default: sigmask.Full()})
-		kt.Fails(t, err, os.ErrNotExist, "Start")
+		kt.Fails(t, err, os.ErrNotExist, "/no/such/program")
 	})
 }
 
@@ -146,7 +146,7 @@ func TestStartIsCmdStartOtherwise(t *testing.T) {
 	kt.Isolate(t, func() {
 		start := kt.StartWith(sigmask.Child{Default: sigmask.Full()})
 		kt.Fails(t, start(nil), syscall.EINVAL, "nil")
-		kt.Fails(t, start(exec.Command("no-such-program")), exec.ErrNotFound, "Start")
+		kt.Fails(t, start(exec.Command("no-such-program")), exec.ErrNotFound, "no-such-program")
 
 		var output strings.Builder
 		cmd := kt.Self(t, "idle")

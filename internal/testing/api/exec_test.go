@@ -102,7 +102,8 @@ func TestExecGivesExactlyTheChosenState(t *testing.T) {
 			kt.Run(t, attrName+" from "+name, func(t *testing.T) {
 				blocked, ignored, pending := stateAfterExec(t, attr, func() { c.prepare(t) })
 				kt.Equal(t, "blocked", blocked, attr.Blocked.Intersect(all))
-				kt.Equal(t, "ignored", ignored, c.ignored.Union(attr.Ignored).Minus(attr.Default).Intersect(showsIgnored()))
+				want := c.ignored.Union(attr.Ignored).Minus(attr.Default).Minus(of(syscall.SIGURG)) // ignored by default
+				kt.Equal(t, "ignored", ignored, want.Intersect(showsIgnored()))
 				kt.Equal(t, "pending", pending.Minus(of(syscall.SIGURG)), empty) // the runtime may send that one
 			})
 		}

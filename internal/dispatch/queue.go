@@ -1,10 +1,9 @@
-package hold
+package dispatch
 
 import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
-	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -14,6 +13,9 @@ import (
 type queue struct {
 	signals signals.Set
 	lines   [signals.Cap + 1]line
+
+	// A line is stuck from when it would not fit in the kernel's queue until it is empty.
+	stuck signals.Set
 
 	// Turns are numbered, and the lowest is next.
 	lastTurn, realtimeTurn uint64
@@ -29,12 +31,13 @@ type line struct {
 // maxPassed is how often a realtime signal is passed over before it gets a turn.
 const maxPassed = 1024
 
-// add queues a realtime signal, and merges any other with its pending instance.
+// add queues a realtime signal, and merges any other with its pending instance. One from
+// the terminal gives way, because a release would not hand it on.
 func (q *queue) add(info siginfo.Info) {
 	sig, l := info.Signal, &q.lines[info.Signal]
 	switch realtime := signals.Realtime(); {
 	case !realtime.Has(sig) && q.signals.Has(sig):
-		if masks.FromTerminal(l.items[0]) {
+		if l.items[0].FromTerminal {
 			l.items[0] = info
 		}
 		return
@@ -52,13 +55,14 @@ func (q *queue) newTurn() uint64 {
 	return q.lastTurn
 }
 
-// addFirst puts info ahead of its signal's other instances.
+// addFirst undoes the taking of info, whose turn it was.
 func (q *queue) addFirst(info siginfo.Info) {
 	later := q.takeAll(signals.One(info.Signal))
 	q.add(info)
 	for _, info := range later {
 		q.add(info)
 	}
+	q.lines[info.Signal].turn = 0
 }
 
 // next returns the signal of set whose turn it is, or 0.
@@ -91,7 +95,7 @@ func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 		}
 	}
 	if !q.lines[sig].pop() {
-		q.signals = q.signals.Less(sig)
+		q.signals, q.stuck = q.signals.Less(sig), q.stuck.Less(sig)
 	}
 }
 

@@ -1,0 +1,113 @@
+package dispatch
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// A Dispatcher shares a [Store] among goroutines. Calls of Begin and Release must not
+// overlap each other. All else may.
+type Dispatcher struct {
+	// The offerer keeps mu while it waits for a receiver. Whoever else wants it counts
+	// itself a contender and knocks, and the offerer lets go.
+	mu         sync.Mutex
+	contenders atomic.Int32
+	knock      chan struct{}
+
+	store    Store
+	keepsAny atomic.Bool // so that asking for kept signals seldom needs the lock
+
+	holds   int
+	holders tally
+
+	// The holds that have a parked context, a parked Wait, and a channel.
+	contexts, awaited, channels group[*Hold]
+	parked                      int // waiters, of both kinds
+	expected                    int // contexts whose goroutine is on its way to Await
+
+	home            bubble.Home
+	restless        signals.Set
+	sleeper         *Waiter // the lone waiter that sleeps on the source
+	reader, offerer goroutine
+	offerNow        chan struct{}
+}
+
+// New returns a dispatcher with nothing held. While a signal of restless is held, the source
+// is read whenever it has news, even if nobody waits.
+func New(source Source, restless signals.Set) *Dispatcher {
+	return &Dispatcher{
+		store: Store{source: source, unread: signals.All()},
+		home:  bubble.Here(), restless: restless,
+		knock: make(chan struct{}, 1), offerNow: make(chan struct{}, 1),
+	}
+}
+
+// WithStore runs f with the lock held. It must leave the same signals held.
+func (d *Dispatcher) WithStore(f func(*Store)) {
+	d.lock()
+	defer d.unlock()
+	f(&d.store)
+}
+
+func (d *Dispatcher) lock() {
+	if !d.mu.TryLock() {
+		d.contenders.Add(1)
+		notify(d.knock)
+		d.mu.Lock()
+		d.contenders.Add(-1)
+	}
+}
+
+// unlock restores the invariants of the package comment, whatever the caller has done.
+//
+// It hands out only what is queued, and leaves the backlog to the reader: a read here
+// would also take the signals that the caller has pending for its own thread.
+func (d *Dispatcher) unlock() { d.serveAndUnlock(false) }
+
+func (d *Dispatcher) serveAndUnlock(fromBacklog bool) {
+	s := &d.store
+	if d.parked > 0 || d.channels.first != nil {
+		d.serve(fromBacklog)
+		if d.channels.wanted.set.Meets(s.Queued()) {
+			notify(d.offerNow)
+		}
+		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set).Union(d.channels.wanted.set)
+		if wanted.Meets(s.unread.Minus(s.Queued())) && (d.sleeper != nil || d.reader.running) {
+			s.source.Wake()
+		}
+	}
+	// A lone sleeper comes here again after any news. So does an expected context, which may
+	// become that sleeper.
+	if !d.reader.running && d.sleeper == nil && d.expected == 0 && (d.parked > 0 || d.othersNeedNews()) {
+		d.reader.start(d.home, d.read)
+	}
+	if keeps := !s.Queued().Minus(s.held).Empty(); keeps != d.keepsAny.Load() {
+		d.keepsAny.Store(keeps)
+	}
+	d.mu.Unlock()
+}
+
+// serve gives signals to the takers that are waiting.
+func (d *Dispatcher) serve(fromBacklog bool) {
+	d.serveWaiters(fromBacklog)
+	d.serveChannels(fromBacklog)
+	d.serveWaiters(false) // with what the channels have brought in
+}
+
+// available returns the signals that are worth a look on a taker's behalf.
+func (d *Dispatcher) available(fromBacklog bool) signals.Set {
+	if fromBacklog {
+		return d.store.Queued().Union(d.store.unread)
+	}
+	return d.store.Queued()
+}
+
+func notify(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,147 @@
+//go:build linux || freebsd
+
+package dispatch_test
+
+import (
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+
+	"github.com/go-sigmask/sigmask/internal/dispatch"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+var worlds = []world{{name: "prompt"}, {name: "slow", slow: true}, {name: "blocked", blocked: true}, {name: "alike", blocked: true, alike: true}}
+
+// Hold A has every signal, and begins held. Hold B has USR1 and RT1, as the observers do.
+var steps = map[string]func(*run) bool{
+	"USR1":  func(r *run) bool { return r.send(usr1) },
+	"TSTP":  func(r *run) bool { return r.send(tstp) },
+	"CONT":  func(r *run) bool { return r.send(cont) },
+	"RT1":   func(r *run) bool { return r.send(rt1) },
+	"RT2":   func(r *run) bool { return r.send(rt2) },
+	"flood": (*run).flood, // of RT1, by a sender that retries
+
+	"A":        func(r *run) bool { return r.toggleHold(0) }, // hold or release
+	"B":        func(r *run) bool { return r.toggleHold(1) },
+	"waitA":    func(r *run) bool { return r.wait(0) },
+	"waitB":    func(r *run) bool { return r.wait(1) },
+	"tryA":     func(r *run) bool { return r.try(0) },
+	"tryB":     func(r *run) bool { return r.try(1) },
+	"openA":    func(r *run) bool { return r.open(0) }, // a channel with no receiver
+	"receiveA": func(r *run) bool { return r.receive(0) },
+	"receiveB": func(r *run) bool { return r.receive(1) },
+	"cancel":   (*run).cancel, // the oldest waiter or receiver
+	"pending":  (*run).look,
+	"exec":     (*run).failedExec,
+
+	"context":     func(r *run) bool { return r.context(signals.Of(usr1), false) },
+	"wideContext": func(r *run) bool { return r.context(signals.Of(usr1, rt2), false) },
+	"lateContext": func(r *run) bool { return r.context(signals.Of(usr1), true) },
+	"stop":        (*run).stopContext, // the oldest
+
+	"observe":  func(r *run) bool { return r.toggleObserver(0) }, // or stop
+	"observe2": func(r *run) bool { return r.toggleObserver(1) },
+	"next":     func(r *run) bool { return r.next(0) },
+}
+
+func allSteps() (names []string) {
+	for name := range steps {
+		names = append(names, name)
+	}
+	slices.Sort(names)
+	return names
+}
+
+// play runs a sequence on a new dispatcher. It reports whether the last step was possible.
+func play(w world, sequence []string) (possible bool, fault error) {
+	r := &run{kernel: kernel{world: w, news: make(chan struct{}, 1)}}
+	r.onSend, r.d = r.sent, dispatch.New(&r.kernel, signals.Realtime())
+	r.toggleHold(0)
+	r.settle()
+	for _, name := range sequence {
+		possible = r.do(steps[name])
+	}
+	r.finish()
+	return possible, r.fault
+}
+
+func report(t *testing.T, w world, sequence []string, fault error) {
+	t.Fatalf("in the %s world, after %s: %v", w.name, strings.Join(sequence, ", "), fault)
+}
+
+// Shorter sequences come first, so the one that is reported is as short as any.
+func TestEverySequenceFollowsTheModel(t *testing.T) {
+	for _, c := range []struct {
+		name, steps string
+		length      int
+		worlds      []world
+	}{
+		{"everything", strings.Join(allSteps(), " "), 3, worlds[:3]},
+		{"waiters", "USR1 RT1 A B waitA waitB tryB cancel", 5, worlds[1:2]},
+		{"channels", "USR1 RT1 RT2 flood openA receiveA", 5, worlds[1:3]},
+		{"contexts", "USR1 A waitA context wideContext lateContext stop", 5, worlds[:1]},
+		{"job control", "TSTP CONT A waitA receiveA pending", 5, worlds[1:3]},
+		{"a full queue", "RT1 RT2 flood A waitA exec", 5, worlds[2:]},
+		{"observers", "USR1 RT1 A observe observe2 next", 6, worlds[:1]},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			t.Parallel()
+			length, played := c.length, 0
+			if testing.Short() {
+				length = min(length-1, 3)
+			}
+			synctest.Test(t, func(t *testing.T) {
+				for _, w := range c.worlds {
+					shorter := [][]string{nil}
+					for range length {
+						var longer [][]string
+						for _, start := range shorter {
+							for name := range strings.FieldsSeq(c.steps) {
+								sequence := append(slices.Clip(start), name)
+								possible, fault := play(w, sequence)
+								if played++; fault != nil {
+									report(t, w, sequence, fault)
+								} else if possible {
+									longer = append(longer, sequence)
+								}
+							}
+						}
+						shorter = longer
+					}
+				}
+			})
+			t.Logf("%d sequences", played)
+		})
+	}
+}
+
+func TestLongSequencesFollowTheModel(t *testing.T) {
+	seeds := 1000
+	if testing.Short() {
+		seeds = 40
+	}
+	synctest.Test(t, func(t *testing.T) {
+		names := allSteps()
+		for seed := range seeds {
+			w, random, sequence := worlds[seed%len(worlds)], rand.New(rand.NewPCG(uint64(seed), 0)), make([]string, 100)
+			for i := range sequence {
+				sequence[i] = names[random.IntN(len(names))]
+			}
+			_, fault := play(w, sequence)
+			if fault == nil {
+				continue
+			}
+			// Leave out steps until each is needed.
+			for i := len(sequence) - 1; i >= 0; i-- {
+				shorter := slices.Delete(slices.Clone(sequence), i, i+1)
+				if _, still := play(w, shorter); still != nil {
+					sequence, fault, i = shorter, still, len(shorter)
+				}
+			}
+			report(t, w, sequence, fault)
+		}
+	})
+}

@@ -1,0 +1,186 @@
+package dispatch
+
+import (
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// A Store is what is held and pending: the queue, and the source behind it. It knows
+// nothing of goroutines, and has no lock.
+type Store struct {
+	source Source
+	held   signals.Set
+	queue  queue
+	lent   loan
+
+	// The source announces a backlog once, so each announcement marks every signal unread,
+	// and only a read that finds the end of a signal's backlog clears its mark.
+	unread      signals.Set
+	fullBatches int // how many reads in a row have not found that end
+
+	observers group[*Observer]
+}
+
+// MaxBacklog bounds what one call moves from the kernel into memory.
+const MaxBacklog = 1 << 20
+
+// Held returns the signals that are held.
+func (s *Store) Held() signals.Set { return s.held }
+
+// Queued returns the signals that are in the queue.
+func (s *Store) Queued() signals.Set { return s.queue.signals }
+
+// Hold holds set as well. After an error, nothing more is held than before.
+func (s *Store) Hold(set signals.Set) error {
+	added := set.Minus(s.held)
+	s.held = s.held.Union(set)
+	err := s.catch(set)
+	if err != nil {
+		s.Release(added, signals.All())
+	}
+	return err
+}
+
+func (s *Store) catch(anew signals.Set) error {
+	return s.source.Catch(s.held, s.observers.wanted.set, anew)
+}
+
+// Poll queues what the handler has recorded.
+func (s *Store) Poll() { s.read(signals.Set{}) }
+
+// read also queues one batch of the backlog of these signals. It returns how many
+// signals have come, and whether the backlog may have more.
+func (s *Store) read(backlog signals.Set) (n int, more bool) {
+	held, noted, more := s.source.Read(backlog)
+	for _, info := range noted {
+		s.note(info)
+	}
+	for _, info := range held {
+		s.queue.add(info)
+	}
+	for sig := range s.queue.signals.Intersect(signals.JobControl()).All() {
+		if s.source.Later(sig).Meets(signals.Discards(sig)) {
+			s.queue.remove(sig, signals.Set{})
+		}
+	}
+	if more {
+		s.fullBatches++
+	} else if !backlog.Empty() {
+		if s.unread = s.unread.Minus(backlog); len(held) > 0 {
+			s.fullBatches = 0
+		}
+	}
+	return len(held), more
+}
+
+// refill queues some of each signal of set that the backlog has. Of a realtime signal
+// that is queued already it takes no more, so that the kernel's limit slows the sender.
+func (s *Store) refill(set signals.Set) {
+	set = set.Intersect(s.held)
+	for range signals.Cap { // a storm of a standard signal can fill every batch
+		if _, more := s.read(set.Minus(s.queue.signals.Intersect(signals.Realtime()))); !more {
+			return
+		}
+	}
+}
+
+// Gather queues at least one instance of each signal of set whose send has returned. It
+// leaves the backlog of the signals of leave alone.
+func (s *Store) Gather(set, leave signals.Set, scope Scope) {
+	unsure := s.source.Unsure(withJobControl(set), scope)
+	fetch := func() { s.Poll(); s.refill(withJobControl(set).Minus(leave)) }
+	fetch()
+	// Skip signals that are queued already, except SIGCONT and the stop signals, which cancel each other.
+	s.await(unsure.Minus(s.queue.signals.Minus(signals.JobControl())), scope, fetch)
+}
+
+// Drain queues every instance of the signals of set, unless a flood outruns it.
+func (s *Store) Drain(set signals.Set, scope Scope) {
+	unsure := s.source.Unsure(withJobControl(set), scope)
+	fetch := func() {
+		s.Poll()
+		for taken, more := 0, !set.Empty(); more && taken < MaxBacklog; {
+			var n int
+			n, more = s.read(set)
+			taken += max(n, 1)
+		}
+	}
+	fetch()
+	s.await(unsure, scope, fetch)
+}
+
+func (s *Store) await(unsure signals.Set, scope Scope, fetch func()) {
+	for !unsure.Empty() {
+		if unsure = s.source.Await(unsure, scope); unsure.Empty() {
+			s.Poll()
+		} else {
+			fetch()
+		}
+	}
+}
+
+// withJobControl adds the signals that can discard one of set.
+func withJobControl(set signals.Set) signals.Set {
+	if set.Meets(signals.JobControl()) {
+		return set.Union(signals.JobControl())
+	}
+	return set
+}
+
+// next returns the signal of set that a taker would get, or 0, and leaves it queued.
+func (s *Store) next(set signals.Set) syscall.Signal {
+	s.Poll()
+	// Only a realtime signal can do without a look at the backlog, and only if that has
+	// announced nothing new. An instance of a standard signal there must merge with this one.
+	sig := s.queue.next(set)
+	if !signals.Realtime().Has(sig) || set.Meets(s.unread.Minus(s.queue.signals)) {
+		s.refill(set)
+		sig = s.queue.next(set)
+	}
+	for checked := (signals.Set{}); sig != 0; sig = s.queue.next(set) {
+		rivals := s.rivals(sig, set).Minus(checked)
+		if checked = checked.Union(rivals); rivals.Empty() {
+			break
+		}
+		const flood = 16 // batches; to look at the threads for each signal would then take too long
+		switch {
+		case !rivals.Meets(signals.Realtime()):
+			s.Gather(rivals, signals.Set{}, Every)
+		case s.fullBatches <= flood:
+			s.Gather(rivals, signals.Set{}, Likely)
+		default:
+			s.refill(rivals)
+		}
+	}
+	return sig
+}
+
+// rivals returns the signals that would go before sig, or discard it, had they come.
+func (s *Store) rivals(sig syscall.Signal, set signals.Set) signals.Set {
+	if signals.Realtime().Has(sig) {
+		return signals.Range(signals.RTMin, sig).Intersect(set).Minus(s.queue.signals)
+	}
+	return signals.Discards(sig)
+}
+
+// prepare is next for a signal that is about to be handed over. Merging has to come first:
+// afterwards it could drop a signal that was sent in answer to this one.
+func (s *Store) prepare(set signals.Set) syscall.Signal {
+	sig := s.next(set)
+	if sig != 0 && !signals.Realtime().Has(sig) {
+		s.source.Merge(sig)
+	}
+	return sig
+}
+
+// take removes the next signal of set from the queue.
+func (s *Store) take(set signals.Set, info *siginfo.Info) bool {
+	sig := s.prepare(set)
+	if sig != 0 {
+		*info = s.queue.oldest(sig)
+		s.queue.remove(sig, set)
+	}
+	return sig != 0
+}

@@ -1,0 +1,74 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package hold
+
+import (
+	"errors"
+	"fmt"
+	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/handler"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/masks"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// Raise sends the signals to this locked thread, so each action has run, or ended the
+// process, by the time that it returns.
+func (s *source) Raise(list []siginfo.Info) (heard signals.Set, err error) {
+	var stops, failed signals.Set
+	for sig := range signalsOf(list).All() {
+		switch action := handler.Replaced(sig); {
+		case action == kernel.Default && signals.Stopping().Has(sig):
+			stops = stops.With(sig)
+		case action != kernel.Ignore:
+			heard = heard.With(sig)
+		}
+	}
+	raise := func(sig syscall.Signal) {
+		if e := kernel.Raise(sig); e != nil {
+			failed, err = failed.With(sig), errors.Join(err, e)
+		}
+	}
+	for _, info := range list {
+		if !stops.Union(failed).Has(info.Signal) {
+			raise(info.Signal)
+		}
+	}
+	// The process stops once, since its SIGCONT would discard the other stop signals.
+	for sig := range stops.All() {
+		raise(sig)
+		heard = heard.With(sig)
+		break
+	}
+	return heard.Minus(failed), err
+}
+
+func signalsOf(list []siginfo.Info) (set signals.Set) {
+	for _, info := range list {
+		set = set.With(info.Signal)
+	}
+	return set
+}
+
+func (s *source) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken bool, err error) {
+	ordered := signalsOf(list).Intersect(signals.Realtime())
+	before, counts := s.watcher.Queued(ordered)
+	ahead, _ := kernel.Sigpending()
+	for _, info := range list {
+		if !masks.CanBlock && !s.forExec.Empty() { // only this thread blocks it
+			err = kernel.Raise(info.Signal)
+		} else {
+			info, err = kernel.SendAgain(info)
+		}
+		if err == nil || err == kernel.ErrMayBeDropped {
+			copies = append(copies, info)
+		}
+		if err != nil {
+			return copies, false, fmt.Errorf("keeping %s pending: %w", signals.Name(info.Signal), err)
+		}
+	}
+	after, _ := s.watcher.Queued(ordered)
+	return copies, !ordered.Empty() && (ahead.Meets(ordered) || counts && after-before > len(list)), nil
+}

@@ -1,0 +1,137 @@
+//go:build linux || freebsd || openbsd || darwin
+
+package hold
+
+import (
+	"runtime"
+	"syscall"
+	"time"
+
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/dispatch"
+	"github.com/go-sigmask/sigmask/internal/handler"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/masks"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more bool) {
+	if s.exempt.thread != 0 {
+		backlog = backlog.Minus(signals.Realtime()) // that thread is taking them, and two takers would reorder them
+	}
+	if backlog.Empty() {
+		s.readRing()
+	} else {
+		more = s.dequeue(backlog)
+	}
+	if s.woken.Load() {
+		s.findDirected()
+	}
+	held, noted = s.arrived, s.noted
+	s.arrived, s.noted = s.arrived[:0], s.noted[:0]
+	if cap(held) > 256 {
+		s.arrived = nil
+	}
+	return held, noted, more
+}
+
+// dequeue takes one batch from the kernel, and reports whether more may be there.
+func (s *source) dequeue(set signals.Set) (more bool) {
+	directed := s.threads.DeliverDirected(set)
+	if s.batch, more = s.watcher.Dequeue(s.batch[:0], set); !more {
+		s.readRing() // the kernel's queue has run out, so what the ring has left it earlier
+	}
+	for i := range s.batch {
+		sig := s.batch[i].Signal
+		s.watcher.Received(sig)
+		if signals.JobControl().Has(sig) {
+			handler.Dequeued(sig)
+		}
+	}
+	s.arrived = append(s.arrived, s.batch...)
+	return more || directed
+}
+
+func (s *source) readRing() {
+	handler.Read(func(a handler.Arrival) {
+		if a.Noted {
+			s.noted = append(s.noted, a.Info)
+			return
+		}
+		s.watcher.Received(a.Info.Signal)
+		s.threads.Recorded(a)
+		s.exempt.recorded(a)
+		if !a.Merged {
+			s.arrived = append(s.arrived, a.Info)
+		}
+	})
+	s.exempt.renew()
+	if !s.held.Meets(signals.JobControl()) {
+		return
+	}
+	// A counted signal leaves no record, only the time of its arrival.
+	for sig := range signals.JobControl().All() {
+		at := handler.LastArrival(sig)
+		if at != s.seen[sig] && s.counted.Has(sig) {
+			s.watcher.Received(sig)
+		}
+		s.seen[sig] = at
+	}
+}
+
+// findDirected is left to the reader, or whoever gets there first. But in a bubble a timer
+// would run on fake time.
+func (s *source) findDirected() {
+	if bubble.Inside() {
+		return
+	}
+	if s.woken.Store(false); !s.held.Meets(masks.Blockable()) {
+		return
+	}
+	switch after := s.threads.FindDirected(); {
+	case after > 0 && s.look == nil:
+		s.look = time.AfterFunc(after, s.Wake)
+	case after > 0:
+		s.look.Reset(after)
+	}
+}
+
+func (s *source) Unsure(set signals.Set, scope dispatch.Scope) signals.Set {
+	if set = set.Intersect(s.held.Union(s.counted)); set.Empty() {
+		return set
+	}
+	return s.watcher.Unsure(set, scope)
+}
+
+func (s *source) Await(unsure signals.Set, scope dispatch.Scope) signals.Set {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	// Read does not dequeue a counted signal, as it must have its effect. So let it in here.
+	if counted := unsure.Intersect(s.counted); !counted.Empty() {
+		blocked, _ := kernel.Sigprocmask(kernel.Block, signals.Set{})
+		kernel.Deliver(counted.Minus(blocked))
+	}
+	return s.watcher.WaitForHandlers(unsure, scope)
+}
+
+// Later counts what is still in the kernel's queue as the latest, since the kernel discards
+// its opposite there. macOS does so only on one thread.
+func (s *source) Later(sig syscall.Signal) (later signals.Set) {
+	if runtime.GOOS != "darwin" {
+		later, _ = kernel.Sigpending()
+	}
+	for other := range signals.JobControl().All() {
+		if int32(handler.LastArrival(other)-handler.LastArrival(sig)) > 0 {
+			later = later.With(other)
+		}
+	}
+	return later
+}
+
+func (s *source) Sleep() {
+	handler.Sleep(s.watcher.Sleep)
+	s.woken.Store(true)
+}
+
+func (s *source) Wake() { s.watcher.Wake() }
