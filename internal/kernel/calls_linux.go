@@ -81,7 +81,7 @@ func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	const siUser = 0
 	switch err := sigqueueinfo(unix.Gettid(), info); {
 	case !signals.Realtime().Has(info.Signal) && err != nil:
-		return info, unix.Kill(pid, info.Signal)
+		return info, killSelf(info.Signal)
 	case !signals.Realtime().Has(info.Signal) || err != nil || info.Code != siUser:
 		return info, err
 	}

@@ -4,6 +4,7 @@ package kernel
 
 import (
 	"fmt"
+	"os"
 	"runtime"
 	"syscall"
 
@@ -22,7 +23,17 @@ func Raise(sig syscall.Signal) error {
 	if Tkill(Self(), sig) == nil {
 		return nil
 	}
-	return unix.Kill(unix.Getpid(), sig)
+	return killSelf(sig)
+}
+
+// killSelf sends sig to this process. Where a filter refuses getpid, that returns -errno,
+// which kill would take for a process group or for every process.
+func killSelf(sig syscall.Signal) error {
+	pid := unix.Getpid()
+	if pid <= 0 {
+		return os.NewSyscallError("getpid", syscall.Errno(-pid))
+	}
+	return unix.Kill(pid, sig)
 }
 
 // WhileBlocked runs f with set blocked on this thread, and passes it the mask
