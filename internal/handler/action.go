@@ -16,21 +16,22 @@ import (
 type Mode uint32
 
 const (
-	Forward  Mode = iota // to the replaced action
-	Note                 // record it unless an unread note of it is in the ring, then Forward
-	Record               // unless an unread record of it is in the ring
+	Forward  Mode = iota // do what the replaced action would have done
+	Note                 // record it, unless the ring has an unread note of it, and Forward
+	Record               // record it, unless the ring has an unread record of it
 	Block                // record it, and block it on the thread
 	Terminal             // Block if the terminal sent it, and Record otherwise
 	PutBack              // block it on the thread, and send it to the process again or else record it
-	answer               // a request of [Interrupt], and otherwise Forward
+	answer               // keep it if [Interrupt] sent it, and otherwise Forward
 )
 
 // SetMode takes effect at once, wherever the handler is called from. If the handler is
 // to stay, call [Install] next: the action's flags and mask depend on the mode.
 func SetMode(sig syscall.Signal, mode Mode) { tables.signals[sig].mode.Store(uint32(mode)) }
 
-// Entry points come in pairs. The pair tells which action was replaced, and the two
-// of a pair take turns: see [Taken].
+// The handler has many entry points, since its address is all that a C library saves of
+// it. They come in pairs. The pair tells which action was replaced, and the two of a pair
+// take turns: see [Taken].
 const maxPairs, entryPoints = 64, 2 * 64
 
 // entryPCs is filled in by handler.h, on the platforms that have it.
@@ -52,7 +53,8 @@ var catchers = sync.OnceValue(func() (list []kernel.Action) {
 })
 
 // Signature returns the signals that a thread blocks while it is in the handler.
-// On Linux no other mask is the same, since it has 33 and lacks 32.
+// On Linux no other mask is the same, since this one has 33 and lacks 32, so procfs shows
+// which threads are in there.
 func Signature() signals.Set { return signals.All().Minus(signals.Unblockable()).Less(32) }
 
 // actions is what Go code knows of each signal's action.
@@ -219,10 +221,10 @@ func repair(sig syscall.Signal) {
 	}
 }
 
-// Taken is told that the pending instance of a standard signal is being taken.
-// Other threads may be delivering instances that a real mask would have merged with
-// it. The kernel chose their entry point when it dequeued them, so after a switch to
-// the other of the pair, [Read] can tell them from later ones, and drops them.
+// Taken is called when a taker gets a standard signal. Other threads may be on their way
+// into the handler with more instances, which a blocked signal would have merged with this
+// one. The kernel chose their entry point when it dequeued them. So Taken installs the
+// other entry point of the pair, and [Read] reports as Merged what comes through the old.
 //
 // The caller holds [kernel.ActionMu].
 func Taken(sig syscall.Signal) {
@@ -233,8 +235,8 @@ func Taken(sig syscall.Signal) {
 	}
 }
 
-// dequeuedBeforeTaken asks the kernel too, as C code may have put back an entry
-// point that it had saved.
+// dequeuedBeforeTaken reports whether entry is the entry point that [Taken] has retired.
+// It asks the kernel too, since C code may have saved that one and put it back.
 func dequeuedBeforeTaken(sig syscall.Signal, entry int) bool {
 	if entry != actions[sig].entry^1 {
 		return false

@@ -1,21 +1,25 @@
-// Package handler is the signal handler of a hold, and the memory that it shares
-// with Go code. The handler is assembly, in handler.h.
+// Package handler is the signal handler of holds and observers, and the memory that it
+// shares with Go code. The handler is assembly: handler.h opens with its logic.
 //
-// What it does with a signal depends on the signal's [Mode]: it records it in a
-// ring, blocks it on the thread as well, or forwards it to the action that it
-// replaced.
+// What it does with a signal depends on the signal's [Mode]. It records it in a ring,
+// from which [Read] takes it, and may block it on the thread as well. Or it forwards it
+// to the action that [Install] replaced, and may leave a note in the ring first.
 //
 // Invariants:
 //
-//   - A signal that reaches the handler is recorded, merged with an unread record,
-//     or forwarded. Once [SetMode] has set [Forward] and [Read] has returned, there
-//     are no more records of it.
-//   - Each action that the handler has replaced has entry points of its own, for
-//     good. So whoever saved one can call it, or put it back, at any time.
+//   - A signal that reaches the handler is recorded, merged with an unread record, sent
+//     again or forwarded. Once [SetMode] has ended a mode and [Read] has returned, there
+//     are no more records in that mode.
+//   - Each action that the handler has replaced has entry points of its own, up to 64
+//     actions for one signal. So whoever saved one can call it, or put it back, at any
+//     time, with any siginfo and context.
+//   - In a forked child the handler only forwards.
 //   - Only the thread itself writes its [ThreadMask], in the handler or with
 //     signals blocked. [ThreadMask.Drop] is the one request that others make.
 //   - The handler takes no lock, and waits only if the ring is full.
 //
 // Calls about the ring, modes and actions must not overlap: package hold makes them
-// under its lock. Those about interrupts and masks are safe at any time.
+// under its lock. Those about interrupts and masks are safe at any time. The package's
+// one lock guards the interrupts, and no other is taken under it, except by the function
+// that is given to [WithoutInterrupts].
 package handler

@@ -141,7 +141,8 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0
 	JMP	forward
 samePID:
 #ifdef LINUX
-	// See own. A mere note in such a child does no harm, and so is spared the call.
+	// A child in a new PID namespace can have the same pid: see own in calls_linux.go. A
+	// note in its copy of the ring does no harm, so that mode is spared the call.
 	Load(state_owned, rS, rA)
 	IfZero(rA, checkFrame)
 	LoadMode

@@ -23,8 +23,8 @@ const InterruptSignal = unix.SIGPROF
 
 // A request is an interrupt that has been sent to a thread.
 type request struct {
-	used      atomic.Uint32 // stays set, so the first without it ends the table
-	tid       atomic.Uint32 // the handler clears it
+	used      atomic.Uint32 // never cleared, so a search can stop at the first entry without it
+	tid       atomic.Uint32 // of the thread; its handler clears this
 	answering atomic.Uint32 // the handler has yet to finish
 }
 
@@ -40,7 +40,8 @@ func Interrupt(threads ...kernel.ThreadID) error {
 	interrupts.Lock()
 	defer interrupts.Unlock()
 	if !interrupts.installed || !Installed(InterruptSignal) {
-		// Another handler may have had the earlier ones.
+		// If someone has replaced the handler, theirs may have had the interrupts that
+		// look unanswered. Forget those, so that they are sent again.
 		for _, r := range interrupts.sent {
 			r.tid.Store(0)
 		}
@@ -84,9 +85,9 @@ func Interrupted(tid kernel.ThreadID) bool {
 	return unanswered(tid)
 }
 
-// AwaitInterrupts waits while the threads go on answering. One that blocks SIGPROF
-// answers when it unblocks it, and any other before it runs code of its own, so
-// giving up on a slow one does no harm.
+// AwaitInterrupts waits until the threads have answered, or none has for 100 ms. Giving up
+// does no harm: a thread that blocks SIGPROF answers when it unblocks it, and any other
+// before it runs code of its own again.
 func AwaitInterrupts(threads []kernel.ThreadID) {
 	const patience = 100 * time.Millisecond
 	pause, before := kernel.Backoff{}, len(threads)
@@ -112,8 +113,8 @@ func AwaitInterrupts(threads []kernel.ThreadID) {
 	}
 }
 
-// AnswerInterrupt lets an interrupt in on this thread, which is locked and blocks
-// SIGPROF.
+// AnswerInterrupt unblocks SIGPROF for a moment, if this locked thread has an interrupt
+// to answer.
 func AnswerInterrupt() {
 	interrupts.Lock()
 	defer interrupts.Unlock()
@@ -137,7 +138,8 @@ func WithoutInterrupts(f func()) {
 	f()
 }
 
-// finishInterrupts gives SIGPROF its action back if no answer is to come.
+// finishInterrupts forgets the requests that are answered or whose thread has ended. If
+// none is left, it gives SIGPROF its action back.
 func finishInterrupts() {
 	for tid, r := range interrupts.sent {
 		if unanswered(tid) && kernel.Ended(tid) {

@@ -73,7 +73,8 @@ func Read(each func(Arrival)) {
 		}
 		each(a)
 	}
-	// Starting over keeps the pages in use few, and makes 0 mean empty.
+	// If no handler has claimed a slot since, go back to the first. Only a few pages are
+	// then ever touched, and Sleep can tell an empty ring by head alone.
 	if tail != 0 && shared.head.CompareAndSwap(tail, 0) {
 		tail = 0
 	}
@@ -120,5 +121,6 @@ func Wake() {
 // what came before that as seen.
 func LastArrival(sig syscall.Signal) uint32 { return tables.signals[sig].lastArrival.Load() }
 
-// Dequeued counts a job-control signal that was taken without the handler.
+// Dequeued updates [LastArrival] for a job-control signal that was taken straight from the
+// kernel's queue.
 func Dequeued(sig syscall.Signal) { tables.signals[sig].lastArrival.Store(shared.jobControl.Add(1)) }

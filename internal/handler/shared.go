@@ -40,7 +40,7 @@ type state struct {
 	blockAll    atomic.Uint32 // an interrupt adds all of that
 	maskChanges atomic.Uint32 // counts the handler's changes to masks
 
-	// This thread takes so many more signals without having them blocked.
+	// See [Exempt].
 	exemptTID, exemptLeft atomic.Uint32
 }
 

@@ -14,15 +14,16 @@ import (
 //
 //	added = (added - drop + new) ∩ blockable - the program's own mask
 //
-// and returns to a context that has the program's mask and added.
+// where new is the signal, or for an interrupt what [SetBlockable] asks. The thread then
+// goes on with the program's mask and added.
 type ThreadMask struct {
-	used    atomic.Uint32 // stays set, so the first without it ends the table
-	claims  atomic.Uint32 // whoever counts this up from 0 has the entry
+	used    atomic.Uint32 // never cleared, so a search can stop at the first entry without it
+	claims  atomic.Uint32 // the thread that counts this up from 0 gets the entry
 	tid     atomic.Uint32
-	changed atomic.Uint32 // the count of mask changes, at this thread's last
+	changed atomic.Uint32 // [MaskChanges] after the last change on this thread
 
 	added  words
-	recent words // added, before and after the last change
+	recent words // the union of added before and after the last change
 
 	// drop is where these two differ. [ThreadMask.Drop] writes only asked, and the thread
 	// only done, so neither can undo what the other has just written.
@@ -43,8 +44,8 @@ func (m *ThreadMask) Thread() kernel.ThreadID { return kernel.ThreadID(m.tid.Loa
 // Added returns what is blocked for a hold, and not by the program.
 func (m *ThreadMask) Added() signals.Set { return m.added.load() }
 
-// AddedSince returns what has been blocked for a hold at any time since
-// [MaskChanges] returned count, provided that nothing was then.
+// AddedSince returns the added bits that the thread has had since [MaskChanges] returned
+// count, even if its last change has dropped them. It must have had none then.
 func (m *ThreadMask) AddedSince(count uint32) signals.Set {
 	if int32(m.changed.Load()-count) <= 0 {
 		return signals.Set{}
@@ -87,7 +88,8 @@ func (m *ThreadMask) Free() {
 // written the [ThreadMask], and before the thread goes on.
 func MaskChanges() uint32 { return shared.maskChanges.Load() }
 
-// SetBlockable says what may be added to masks. With all, an interrupt adds it.
+// SetBlockable says which signals the handler may keep blocked on a thread. With all, a
+// thread that answers an interrupt blocks them all, whether or not they have reached it.
 func SetBlockable(set signals.Set, all bool) {
 	shared.blockable.store(set)
 	shared.blockAll.Store(flag(all))
@@ -97,7 +99,7 @@ func SetBlockable(set signals.Set, all bool) {
 const ExemptRoom = ringSlots / 2
 
 // Exempt lets one thread, or none if tid is 0, take n signals without having them
-// blocked.
+// blocked. That keeps its mask exact for a child or an exec to inherit.
 func Exempt(tid kernel.ThreadID, n uint32) {
 	shared.exemptLeft.Store(n)
 	shared.exemptTID.Store(uint32(tid))

@@ -23,7 +23,8 @@ var directed struct {
 	any      atomic.Bool
 }
 
-// Directed is told that sig may be pending for thread tid alone.
+// Directed records that sig may be pending for thread tid alone, and wakes the reader. It
+// does nothing unless a hold has blocked sig there.
 func Directed(tid kernel.ThreadID, sig syscall.Signal) {
 	if _, plain := Begin(); plain || !find(tid).Added().Has(sig) {
 		return
@@ -66,7 +67,7 @@ func (t *Threads) DeliverDirected(set signals.Set) (some bool) {
 func (t *Threads) FindDirected() time.Duration {
 	const first, last = 100 * time.Millisecond, time.Minute
 	epoch, plain := Begin()
-	if plain || !signals.HasRealtime { // and OpenBSD kills a pledged process that looks
+	if plain || !signals.HasRealtime { // the latter is OpenBSD, where pledge makes the look fatal
 		t.interval = 0
 		return 0
 	}

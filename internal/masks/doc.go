@@ -12,4 +12,7 @@
 //     After [Unblock], a thread has dropped the bits or does so before it next runs
 //     with SIGPROF unblocked.
 //   - A thread's own mask calls take no lock, so nothing can stall them.
+//
+// While no thread has an added bit, a thread changes its mask with one system call, a
+// plain call. Otherwise it goes through [Sigprocmask], which keeps the two parts apart.
 package masks

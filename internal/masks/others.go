@@ -18,9 +18,9 @@ import (
 // Threads changes the added bits of other threads. Its calls must not overlap.
 type Threads struct {
 	changesAtPrune uint32
-	noForks        bool
+	noForks        bool // within WithoutForks
 
-	// The next look for signals that were sent to one thread.
+	// When [Threads.FindDirected] looks next.
 	changesAtLook    uint32
 	lookAt, interval time.Duration
 }
@@ -34,6 +34,7 @@ func (t *Threads) Unblock(set signals.Set) error {
 	return t.unblock(func(kernel.ThreadID) signals.Set { return set })
 }
 
+// unblock takes out of each thread's mask the added bits that choose returns for it.
 func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
@@ -109,8 +110,9 @@ func (t *Threads) prune() {
 	}
 }
 
-// Recorded is told of each record, and keeps the table short while threads come
-// and go.
+// Recorded must be called with each record of the ring. It remembers a thread that may
+// have more of the signal in its own queue, and now and then frees the entries of threads
+// that have ended.
 func (t *Threads) Recorded(a handler.Arrival) {
 	if a.BlockedOn == 0 {
 		return

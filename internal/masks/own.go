@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	// noneAddedAt equals the count of the handler's changes only while no thread
-	// has an added bit.
+	// noneAddedAt is what [handler.MaskChanges] was when no thread had an added bit. While
+	// the two are equal, that is still so.
 	noneAddedAt atomic.Uint32
 
 	// programBlocks is set once the program may have blocked what a hold can add.
@@ -34,16 +34,17 @@ func Begin() (e Epoch, plain bool) {
 // Lasts reports whether the handler has changed no mask since [Begin].
 func (e Epoch) Lasts() bool { return uint32(e) == handler.MaskChanges() }
 
-// Saw is told of the signals that a plain call found blocked, or named.
+// Saw records, for [ReadFirst], signals that the program may have blocked: those of a
+// call's set and of the mask that it found.
 func Saw(set signals.Set) {
 	if set.Meets(Blockable()) && !programBlocks.Load() {
 		programBlocks.Store(true)
 	}
 }
 
-// ReadFirst reports whether a call that unblocks must read the old mask beforehand.
-// Unblocking a signal lets the handler add that very bit, and one call could then
-// not tell whose it had been.
+// ReadFirst reports whether a call that may unblock signals must use [Sigprocmask]. If
+// the program unblocks a held signal that is pending, the handler blocks it again at once.
+// After a plain call, [Epoch.Redo] would take that bit of the old mask for the handler's.
 func ReadFirst() bool { return programBlocks.Load() }
 
 // Blockable returns the signals that a hold blocks on the threads that they reach.
@@ -62,13 +63,16 @@ func Sigprocmask(how kernel.How, set signals.Set) (old signals.Set, err error) {
 	return change(how, set, func(mask signals.Set, m *handler.ThreadMask) signals.Set { return mask.Minus(m.Added()) })
 }
 
-// Redo repeats a plain call that was made as the epoch ended, and found the mask before.
+// Redo follows a plain call during which the handler changed a mask. before is the old mask
+// as the kernel gave it. Redo takes the handler's bits out of that, and applies the change
+// again.
 func (e Epoch) Redo(how kernel.How, set, before signals.Set) (old signals.Set, err error) {
 	return change(how, set, func(_ signals.Set, m *handler.ThreadMask) signals.Set { return before.Minus(m.AddedSince(uint32(e))) })
 }
 
+// change is Sigprocmask. own works out the program's part of the old mask.
 func change(how kernel.How, set signals.Set, own func(signals.Set, *handler.ThreadMask) signals.Set) (old signals.Set, err error) {
-	// This keeps the handler off the thread.
+	// With these blocked, the handler cannot change this thread's entry under us.
 	handled := signals.Safe().With(handler.InterruptSignal)
 	mask, err := kernel.Sigprocmask(kernel.Block, handled)
 	if err != nil {
@@ -120,6 +124,7 @@ func find(tid kernel.ThreadID) *handler.ThreadMask {
 	return &untouched
 }
 
+// noteIfNoneAdded allows plain calls again, if no thread has an added bit.
 func noteIfNoneAdded() {
 	count := handler.MaskChanges()
 	for m := range handler.ThreadMasks {
