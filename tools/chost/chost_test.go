@@ -46,6 +46,14 @@ var scripts = []script{
 	{name: "Hold again after Stop", steps: "Hold Notify Release Stop Hold raise pending Wait Release raise", fatal: true},
 	{name: "Hold again before Stop", steps: "Hold Notify Release Hold raise Wait Release Stop raise", fatal: true},
 
+	{name: "an observed signal is fatal", steps: "Observe raise", fatal: true},
+	{name: "an observed signal reaches C", steps: "install Observe raise handled-once noted not-noted raise handled-once noted Unobserve raise handled-once"},
+	{name: "an observed signal reaches os/signal", steps: "Notify Observe raise Receive noted Unobserve Stop raise", fatal: true},
+	{name: "an observed signal stays ignored", steps: "ignore Observe raise not-noted"},
+	{name: "a hold goes before an observer", steps: "install Observe Hold raise Wait not-noted raise Release handled-once noted raise handled-once noted"},
+	{name: "an observer's forked worker", steps: "Observe worker-dies not-noted"},
+	{name: "an observed realtime signal reaches C", realtime: true, steps: "install Observe raise handled-once raise handled-once noted not-noted not-blocked"},
+
 	{name: "a saved handler", steps: "Hold save Release restore raise", fatal: true},
 	{name: "a forked worker", steps: "Hold worker-dies not-pending Release"},
 	{name: "a wait that times out", steps: "TimeOut TimeOut not-blocked"},

@@ -355,7 +355,7 @@ func TestAfterAHoldTheProcessIsAsBefore(t *testing.T) {
 		round := func() {
 			h, err := sigmask.Hold(sigmask.Safe())
 			kt.Must(t, err)
-			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(max(kt.RTMin, 1))} {
+			for _, sig := range []syscall.Signal{term, usr2, syscall.SIGTTOU, syscall.Signal(kt.RTMin + 1)} {
 				kt.Send(t, sig, 1)
 				kt.Take(t, h, sig)
 			}

@@ -99,7 +99,9 @@ func TestInspectOfNoProcess(t *testing.T) {
 }
 
 func TestStatePrintsAsAShortTable(t *testing.T) {
-	state := sigmask.State{Pending: of(term), Caught: sigmask.Full().Union(kt.Numbered(kt.Private...)).Minus(kt.Unblockable())}
+	all, err := sigmask.Parse("all")
+	kt.Must(t, err)
+	state := sigmask.State{Pending: of(term), Caught: all.Minus(kt.Unblockable())}
 	for id := 1; id <= 6; id++ {
 		state.Threads = append(state.Threads, sigmask.ThreadState{ID: id})
 	}

@@ -52,6 +52,10 @@ static int take(const char *step, int sig) {
 #define IS(name) (strcmp(step, name) == 0)
 	if (IS("Hold")) return Hold(sig), 1;
 	if (IS("Release")) return Release(), 1;
+	if (IS("Observe")) return Observe(sig), 1;
+	if (IS("Unobserve")) return Unobserve(), 1;
+	if (IS("noted")) return Next() == sig;
+	if (IS("not-noted")) return Next() == 0;
 	if (IS("Notify")) return Notify(sig), 1;
 	if (IS("Stop")) return Stop(), 1;
 	if (IS("Queue")) return Queue(sig), 1;

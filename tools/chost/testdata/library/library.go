@@ -1,5 +1,5 @@
 // Command library is the Go half of a C program: it is built as an archive or a shared
-// library, and exports a hold and os/signal. An error ends the process with 99.
+// library, and exports a hold, an observer and os/signal. An error ends the process with 99.
 package main
 
 import "C"
@@ -18,6 +18,7 @@ import (
 
 var (
 	held     *sigmask.Held
+	observer *sigmask.Observer
 	notified = make(chan os.Signal, 1)
 )
 
@@ -47,6 +48,22 @@ func Wait() C.int {
 
 //export Release
 func Release() { must(held.Release()) }
+
+//export Observe
+func Observe(sig C.int) {
+	var err error
+	observer, err = sigmask.Observe(sigmask.Of(syscall.Signal(sig)))
+	must(err)
+}
+
+//export Next
+func Next() C.int {
+	info, _ := observer.Next()
+	return C.int(info.Signal)
+}
+
+//export Unobserve
+func Unobserve() { must(observer.Stop()) }
 
 //export Queue
 func Queue(sig C.int) { must(sigmask.Queue(os.Getpid(), syscall.Signal(sig), 0)) }
