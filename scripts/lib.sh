@@ -54,10 +54,15 @@ as_asked() {
 		cat
 		return
 	fi
-	LC_ALL=C awk '
-		function flush() { printf "%s", kept; kept = ""; fflush() }
-		/^ok  \t/ { kept = "" }
-		!/^(=== (RUN|PAUSE|CONT)| *--- (PASS|SKIP):)/ { kept = kept $0 "\n" }
-		/^(ok  |FAIL)\t/ { flush() }
-		END { flush() }'
+	# Not awk: Debian's waits for a full buffer before it reads a line.
+	local line kept=
+	while IFS= read -r line || [[ $line ]]; do
+		case $line in
+		$'ok  \t'*) printf '%s\n' "$line" && kept= ;;
+		$'FAIL\t'*) printf '%s%s\n' "$kept" "$line" && kept= ;;
+		'=== RUN '* | '=== PAUSE '* | '=== CONT '* | *'--- PASS: '* | *'--- SKIP: '*) ;;
+		*) kept+=$line$'\n' ;;
+		esac
+	done
+	printf '%s' "$kept"
 }
