@@ -3,6 +3,7 @@
 package main
 
 import (
+	"context"
 	"os"
 	"os/signal"
 	"syscall"
@@ -40,6 +41,18 @@ func notifyAndStop(between func()) func(*meter, int) error {
 			signal.Stop(c)
 		}
 		return nil
+	}
+}
+
+// besideContexts starts its contexts before the first round, and never stops them.
+func besideContexts(contexts int, run func(*meter, int) error) func(*meter, int) error {
+	return func(m *meter, n int) error {
+		for ; contexts > 0; contexts-- {
+			if _, _, err := sigmask.NotifyContext(context.Background(), bystander); err != nil {
+				return err
+			}
+		}
+		return run(m, n)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"runtime"
 	"sync"
 	"sync/atomic"
+
+	"github.com/go-sigmask/sigmask"
 )
 
 // A load is what else goes on in a worker, from its start to its end.
@@ -13,12 +15,13 @@ type load struct {
 	allocators  int  // goroutines that allocate, so that the runtime keeps waking and preempting threads
 	sleepers    int  // threads that sleep
 	procsPerCPU int  // GOMAXPROCS as a multiple of the CPUs, if set
+	pollers     int  // goroutines that call TryWait without pause, on a hold of their own
 	births      bool // threads start and end, one after another
 }
 
 var garbage atomic.Pointer[[4096]byte]
 
-func (l load) start() {
+func (l load) start() error {
 	if l.procsPerCPU > 0 {
 		runtime.GOMAXPROCS(l.procsPerCPU * runtime.NumCPU())
 	}
@@ -48,4 +51,16 @@ func (l load) start() {
 			}
 		}()
 	}
+	for range l.pollers {
+		held, err := sigmask.Hold(bystander)
+		if err != nil {
+			return err
+		}
+		go func() {
+			for {
+				held.TryWait()
+			}
+		}()
+	}
+	return nil
 }

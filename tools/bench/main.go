@@ -26,6 +26,8 @@ func main() {
 	var err error
 	if name := os.Getenv(workerEnv); name != "" {
 		err = work(name)
+	} else if how := os.Getenv(execEnv); how != "" {
+		err = execBesideForks(how)
 	} else {
 		err = run()
 	}

@@ -29,24 +29,39 @@ import (
 // When kill returns, another thread may be half-way through taking the signal.
 // These rows count how often the call that comes next overlooks it.
 
-func killThenPending(m *meter, n int) error {
-	held, err := sigmask.Hold(pair)
-	if err != nil {
-		return err
-	}
-	pid := os.Getpid()
-	for range n {
-		if err := syscall.Kill(pid, syscall.SIGUSR1); err != nil {
+func killThen(look func(*sigmask.Held) (seen, taken bool)) func(*meter, int) error {
+	return func(m *meter, n int) error {
+		held, err := sigmask.Hold(pair)
+		if err != nil {
 			return err
 		}
-		if !held.Pending().Has(syscall.SIGUSR1) {
-			m.count++
+		pid := os.Getpid()
+		for range n {
+			if err := syscall.Kill(pid, syscall.SIGUSR1); err != nil {
+				return err
+			}
+			seen, taken := look(held)
+			if !seen {
+				m.count++
+			}
+			if taken {
+				continue
+			}
+			if _, err := held.Wait(context.Background()); err != nil {
+				return err
+			}
 		}
-		if _, err := held.Wait(context.Background()); err != nil {
-			return err
-		}
+		return held.Release()
 	}
-	return held.Release()
+}
+
+func isPending(held *sigmask.Held) (seen, taken bool) {
+	return held.Pending().Has(syscall.SIGUSR1), false
+}
+
+func isTaken(held *sigmask.Held) (seen, taken bool) {
+	_, ok := held.TryWait()
+	return ok, ok
 }
 
 // killThenRelease has a C handler as its witness. That runs at the moment when a

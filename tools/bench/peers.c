@@ -7,6 +7,8 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/signalfd.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -19,9 +21,35 @@ static long long now(void) {
 	return t.tv_sec * 1000000000LL + t.tv_nsec;
 }
 
+// sum_by_sigwaitinfo and sum_by_signalfd take n signals, and add up their values.
+static long sum_by_sigwaitinfo(const sigset_t *set, int n) {
+	long sum = 0;
+	for (siginfo_t info; n > 0; n--) {
+		if (sigwaitinfo(set, &info) < 0)
+			err(1, "sigwaitinfo");
+		sum += info.si_value.sival_int;
+	}
+	return sum;
+}
+
+static long sum_by_signalfd(const sigset_t *set, int n) {
+	static int fd = -1;
+	if (fd < 0 && (fd = signalfd(-1, set, 0)) < 0)
+		err(1, "signalfd");
+	long sum = 0;
+	for (struct signalfd_siginfo infos[64]; n > 0;) {
+		ssize_t size = read(fd, infos, sizeof infos);
+		if (size < 0)
+			err(1, "read");
+		for (size_t i = 0; i < size / sizeof *infos; i++, n--)
+			sum += infos[i].ssi_int;
+	}
+	return sum;
+}
+
 // drain is a worker that fills its queue a batch at a time, and times only the
 // emptying.
-static void drain(int batch) {
+static void drain(int batch, long (*take)(const sigset_t *, int)) {
 	int sig = REALTIME;
 	pid_t self = getpid();
 	sigset_t set;
@@ -36,14 +64,8 @@ static void drain(int batch) {
 			for (int i = 0; i < batch; i++)
 				if (sigqueue(self, sig, (union sigval){.sival_int = i}) != 0)
 					err(1, "sigqueue");
-			long sum = 0;
 			long long start = now();
-			for (int i = 0; i < batch; i++) {
-				siginfo_t info;
-				if (sigwaitinfo(&set, &info) < 0)
-					err(1, "sigwaitinfo");
-				sum += info.si_value.sival_int;
-			}
+			long sum = take(&set, batch);
 			elapsed += now() - start;
 			if (sum != (long)batch * (batch - 1) / 2)
 				errx(1, "the values add up to %ld", sum);
@@ -94,12 +116,16 @@ __attribute__((constructor)) static void take_role(void) {
 	int n;
 	if (role == NULL)
 		return;
-	if (sscanf(role, "drain %d", &n) == 1 && n > 0)
-		drain(n);
+	if (sscanf(role, "sigwaitinfo %d", &n) == 1 && n > 0)
+		drain(n, sum_by_sigwaitinfo);
+	else if (sscanf(role, "signalfd %d", &n) == 1 && n > 0)
+		drain(n, sum_by_signalfd);
 	else if (sscanf(role, "send %d", &n) == 1 && n > 0)
 		send_to_parent(n);
 	else if (sscanf(role, "queue %d", &n) == 1 && n > 0)
 		queue_to_parent(n);
+	else if (strcmp(role, "now") == 0)
+		printf("%lld\n", now());
 	else
 		errx(1, "no such role: %s", role);
 	exit(0);

@@ -8,6 +8,8 @@ import (
 	"io"
 	"os"
 	"os/exec"
+	"slices"
+	"strings"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
@@ -20,14 +22,17 @@ type process struct {
 	out *bufio.Reader
 }
 
+// cEnv gives this binary a role of peers.c.
+const cEnv = "SIGMASK_BENCH_C"
+
 // startC starts a role of peers.c.
 func startC(ctx context.Context, role, arg string) (*process, error) {
-	return startSelf(ctx, "SIGMASK_BENCH_C="+role+" "+arg, sigmask.SigSet{})
+	return startSelf(ctx, cEnv+"="+role+" "+arg, sigmask.SigSet{})
 }
 
 func startSelf(ctx context.Context, env string, blocked sigmask.SigSet, args ...string) (*process, error) {
 	cmd := exec.CommandContext(ctx, "/proc/self/exe", args...)
-	cmd.Env = append(os.Environ(), env)
+	cmd.Env = append(slices.DeleteFunc(os.Environ(), isRole), env)
 	cmd.Stderr = os.Stderr
 	cmd.SysProcAttr = &syscall.SysProcAttr{Pdeathsig: syscall.SIGKILL}
 	in, err := cmd.StdinPipe()
@@ -44,6 +49,8 @@ func startSelf(ctx context.Context, env string, blocked sigmask.SigSet, args ...
 	}
 	return &process{cmd, in, bufio.NewReader(out)}, nil
 }
+
+func isRole(env string) bool { return strings.HasPrefix(env, "SIGMASK_BENCH_") }
 
 // finish ends the input, which every role takes as the order to exit.
 func (p *process) finish() error {

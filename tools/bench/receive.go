@@ -52,6 +52,25 @@ func listenNotify() (wait, stop func() error, err error) {
 	return func() error { <-c; return nil }, func() error { signal.Stop(c); return nil }, nil
 }
 
+func listenObserved() (wait, stop func() error, err error) {
+	receive, stopChannel, err := listenNotify()
+	if err != nil {
+		return nil, nil, err
+	}
+	who, err := sigmask.Observe(sigmask.Of(unix.SIGUSR1))
+	if err != nil {
+		return nil, nil, err
+	}
+	wait = func() error {
+		err := receive()
+		if _, ok := who.Next(); !ok {
+			return errors.New("the signal has come without its note")
+		}
+		return err
+	}
+	return wait, func() error { return errors.Join(who.Stop(), stopChannel()) }, nil
+}
+
 func selfSend(listen listener) func(*meter, int) error {
 	return func(m *meter, n int) error {
 		wait, stop, err := listen()

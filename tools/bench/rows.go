@@ -37,6 +37,13 @@ var speedRows = []row{
 		{name: "sigmask", run: holdAndRelease(strayURG)},
 		{name: "signal.Notify + Stop", run: notifyAndStop(strayURG)},
 	}},
+	{name: "hold-contexts", work: "Hold + Release, two signals, while contexts wait for a third", sides: []side{
+		{name: "10,000 contexts", run: besideContexts(10_000, holdAndRelease(nothing))},
+		{name: "1,000 contexts", run: besideContexts(1000, holdAndRelease(nothing))},
+	}},
+	{name: "try", work: "TryWait with nothing pending", sides: []side{
+		{name: "sigmask", run: tryInALoop},
+	}},
 	{name: "self-main", work: "send to self, then wait, locked to the main thread", place: onMain, sides: sendToSelf},
 	{name: "self-off", work: "send to self, then wait, off the main thread", place: offMain, sides: sendToSelf},
 	{name: "self-any", work: "send to self, then wait, wherever the scheduler runs it", sides: sendToSelf},
@@ -52,9 +59,18 @@ var speedRows = []row{
 		{name: "sigmask", run: wake(listenChannel)},
 		{name: "os/signal", run: wake(listenNotify)},
 	}},
+	{name: "observe-self", work: "send to self, then receive from an os/signal channel", oneProcess: true, sides: []side{
+		{name: "with Observe and Next", run: selfSend(listenObserved)},
+		{name: "without", run: selfSend(listenNotify)},
+	}},
+	{name: "observe-wake", work: "wake an idle receiver of an os/signal channel from another process", oneProcess: true, sides: []side{
+		{name: "with Observe and Next", run: wake(listenObserved)},
+		{name: "without", run: wake(listenNotify)},
+	}},
 	{name: "drain", work: "drain queued realtime signals, each", batch: drainBatch, sides: []side{
 		{name: "sigmask", run: drain},
-		{name: "C sigwaitinfo loop", cRole: "drain"},
+		{name: "C sigwaitinfo loop", cRole: "sigwaitinfo"},
+		{name: "C signalfd, 64 a read", cRole: "signalfd"},
 	}},
 	{name: "set", work: "one of each set operation, but for text", sides: []side{
 		{name: "sigmask", run: setOperations},
@@ -77,10 +93,25 @@ var latencyRows = []row{
 		load: load{allocators: 2, sleepers: 50}, place: mainBlocks, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-burst", work: "Release after a realtime burst that 200 threads have met; 6 goroutines allocate",
 		load: load{allocators: 6, sleepers: burstThreads}, tries: 20, sides: []side{{name: "sigmask", run: releaseAfterBurst}}},
+	{name: "try-50", work: "TryWait with nothing pending, every 2 ms; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, tries: 500, sides: []side{{name: "sigmask", run: tryAfterAWait}}},
+	{name: "try-1000", work: "TryWait as in try-50, with 1,000 threads",
+		load: load{allocators: 2, sleepers: 1000}, tries: 500, sides: []side{{name: "sigmask", run: tryAfterAWait}}},
+	{name: "chan-polled", work: "wake a waiter from another process, while 16 goroutines poll TryWait on another hold",
+		load: load{pollers: 16}, tries: 100, oneProcess: true, sides: []side{
+			{name: "Held.C", run: wake(listenChannel)},
+			{name: "Held.Wait", run: wake(listenHold)},
+		}},
+	{name: "exec", work: "from the call to the start of the new program, while 16 goroutines run os/exec",
+		tries: 50, oneProcess: true, sides: []side{
+			{name: "sigmask", run: timeExec("sigmask")},
+			{name: "syscall.Exec", run: timeExec("syscall")},
+		}},
 }
 
 var (
-	missedByPending = []side{{name: "not shown as pending", run: killThenPending}}
+	missedByPending = []side{{name: "not shown as pending", run: killThen(isPending)}}
+	missedByTryWait = []side{{name: "not taken", run: killThen(isTaken)}}
 	missedByRelease = []side{{name: "not yet handed on", run: killThenRelease}}
 	swapped         = []side{{name: "bursts with a swap", run: burstsWithASwap}}
 )
@@ -90,6 +121,10 @@ var countRows = []row{
 		place: besideMain, tries: 50_000, batch: 100, sides: missedByPending},
 	{name: "miss-pending-busy", work: "kill to self, then Pending; 2 goroutines allocate, 50 threads sleep",
 		load: load{allocators: 2, sleepers: 50}, place: besideMain, tries: 50_000, batch: 100, sides: missedByPending},
+	{name: "miss-try", work: "kill to self, then TryWait",
+		place: besideMain, tries: 50_000, batch: 100, sides: missedByTryWait},
+	{name: "miss-try-busy", work: "kill to self, then TryWait; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, place: besideMain, tries: 50_000, batch: 100, sides: missedByTryWait},
 	{name: "miss-release", work: "kill to self, then Release",
 		place: besideMain, tries: 50_000, batch: 100, sides: missedByRelease},
 	{name: "miss-release-busy", work: "kill to self, then Release; 2 goroutines allocate, 50 threads sleep",

@@ -43,7 +43,9 @@ func work(name string) (err error) {
 	}
 
 	r, done := rows[i], make(chan error)
-	r.load.start()
+	if err := r.load.start(); err != nil {
+		return err
+	}
 	switch r.place {
 	case offMain:
 		go func() { done <- serve(r) }()
