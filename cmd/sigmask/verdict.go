@@ -108,7 +108,7 @@ func (p process) delivery(sig syscall.Signal) string {
 	case sig == syscall.SIGSTOP:
 		return "would stop the process: it cannot be caught, ignored or blocked"
 	case signals.Stopping().Has(sig):
-		return "would stop the process, unless its process group is orphaned, as a daemon's is"
+		return "would stop the process, though the kernel may drop it if the process group is orphaned, as a daemon's is"
 	}
 	return "would end the process, by its default action"
 }

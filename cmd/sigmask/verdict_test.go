@@ -91,11 +91,14 @@ func TestWouldStopAndResume(t *testing.T) {
 }
 
 func TestAnOrphanedGroupDoesNotStop(t *testing.T) {
+	if runtime.GOOS == "freebsd" {
+		t.Skip("FreeBSD 14 does not count the group of a new session as orphaned, and stops it")
+	}
 	cmd := command(t)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	p := program.Start(t, cmd)
 	p.Expect("ready")
-	says(t, p.PID, syscall.SIGTSTP, "would stop the process, unless its process group is orphaned")
+	says(t, p.PID, syscall.SIGTSTP, "would stop the process", "may drop it if the process group is orphaned")
 	p.Send(syscall.SIGTSTP)
 	survives(t, p)
 }

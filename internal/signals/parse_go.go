@@ -7,11 +7,16 @@ import (
 )
 
 // goNames has, in upper case, what package syscall prints for each signal, and
-// the two signals of package os.
+// the two signals of package os. Words that fit two signals give 0: on FreeBSD, both
+// 32 and 33 print as "unknown signal".
 var goNames = sync.OnceValue(func() map[string]syscall.Signal {
 	names := map[string]syscall.Signal{"OS.INTERRUPT": syscall.SIGINT, "OS.KILL": syscall.SIGKILL}
 	for sig := range All().All() {
-		names[upper(sig.String())] = sig
+		name := upper(sig.String())
+		if _, taken := names[name]; taken {
+			sig = 0
+		}
+		names[name] = sig
 	}
 	return names
 })

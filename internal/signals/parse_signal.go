@@ -11,8 +11,10 @@ import (
 // parseSignal reads the name, number or description of one signal. An error quotes
 // word, which is text as the user wrote it.
 func parseSignal(word, text string) (syscall.Signal, error) {
-	if sig, ok := goNames()[upper(text)]; ok {
+	if sig, ok := goNames()[upper(text)]; sig != 0 {
 		return sig, nil
+	} else if ok {
+		return 0, badWord(word, "describes more than one signal here: give a name or a number")
 	}
 	text, _ = cutSignalWord(text)
 	if isMask(text) {

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"runtime"
+	"slices"
 	"strconv"
 	"strings"
 	"syscall"
@@ -16,6 +18,22 @@ import (
 // emtTrap is the one description that is also a list of names.
 const emtTrap = "EMT trap"
 
+// described has the signals whose description is theirs alone.
+var described = func() sigmask.SigSet {
+	if runtime.GOOS == "freebsd" {
+		return span(1, kt.Highest).Minus(kt.Numbered(32, 33))
+	}
+	return span(1, kt.Highest)
+}()
+
+func TestADescriptionOfTwoSignalsIsRefused(t *testing.T) {
+	if runtime.GOOS != "freebsd" {
+		t.Skip("only FreeBSD has one")
+	}
+	_, err := sigmask.Parse(fmt.Sprint([]os.Signal{os.Interrupt, syscall.Signal(32)}))
+	kt.Fails(t, err, syscall.EINVAL, `"unknown signal" describes more than one`)
+}
+
 func parses(t *testing.T, text string, want sigmask.SigSet) {
 	t.Helper()
 	got, err := sigmask.Parse(text)
@@ -24,7 +42,7 @@ func parses(t *testing.T, text string, want sigmask.SigSet) {
 }
 
 func TestEveryDescriptionReadsBack(t *testing.T) {
-	for want := range span(1, kt.Highest).All() {
+	for want := range described.All() {
 		printed := want.String()
 		texts := []string{printed, strconv.Quote(printed), "“" + printed + "”", "(" + printed + ")", "- " + printed + " # a",
 			strings.ReplaceAll(printed, " ", " \t\u00A0")}
@@ -41,8 +59,8 @@ func TestEveryDescriptionReadsBack(t *testing.T) {
 
 // With only a space between them, one description must not eat into the next.
 func TestADescriptionEndsWhereTheNextSignalStarts(t *testing.T) {
-	for a := range span(1, kt.Highest).All() {
-		for b := range span(1, min(kt.Highest, 36)).All() {
+	for a := range described.All() {
+		for b := range described.Intersect(span(1, min(kt.Highest, 36))).All() {
 			parses(t, fmt.Sprint(a.String(), " ", b.String()), sigmask.Of(a, b))
 			parses(t, fmt.Sprint(a.String(), " ", int(b), " ", a.String()), sigmask.Of(a, b))
 		}
@@ -51,11 +69,12 @@ func TestADescriptionEndsWhereTheNextSignalStarts(t *testing.T) {
 
 func TestListsOfDescriptions(t *testing.T) {
 	r := rand.New(rand.NewPCG(5, 6))
+	choice := slices.Collect(described.All())
 	for range kt.Count(100, 10) {
 		var sigs []os.Signal
 		var printed []string
 		for range 1 + r.IntN(6) {
-			sig := syscall.Signal(1 + r.IntN(kt.Highest))
+			sig := choice[r.IntN(len(choice))]
 			sigs, printed = append(sigs, sig), append(printed, sig.String())
 		}
 		want := sigmask.Of(sigs...)

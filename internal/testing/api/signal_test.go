@@ -376,7 +376,10 @@ func FuzzParse(f *testing.F) {
 		if oneErr == nil {
 			kt.Equal(t, "ParseSignal", sigmask.Of(sig), set)
 		}
-		same := []string{set.String(), asInspectPrints(set), fmt.Sprint(slices.Collect(set.All()))}
+		same := []string{set.String(), asInspectPrints(set)}
+		if set.Minus(described).IsZero() {
+			same = append(same, fmt.Sprint(slices.Collect(set.All())))
+		}
 		if utf8.ValidString(text) && len(text) < 60000 { // not UTF-16, and with room
 			same = append(same, "# 'QUIT [\n"+text+" # 1-3, KILL")
 		}
