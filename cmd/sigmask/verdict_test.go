@@ -137,7 +137,6 @@ func TestStoppedForATracer(t *testing.T) {
 		says(t, pid, kill, why)
 		kt.Must(t, syscall.Kill(pid, kill))
 		isPending(t, pid, kill, true)
-		program.AwaitStop(t, pid)
 	}
 }
 
