@@ -24,8 +24,8 @@ type Watcher struct {
 	news, sends int    // the kqueues; news also has the pipe
 	pipe        [2]int // the handler and Wake write to it
 	watched     signals.Set
-	owed        [signals.Cap + 1]int64
-	pause       kernel.Backoff // since the last Unsure
+	owed        [signals.Cap + 1]int64 // by signal: sent, and not yet received
+	pause       kernel.Backoff         // since the last Unsure
 }
 
 // Open returns a Watcher, and the descriptor that wakes it. After an error nothing
