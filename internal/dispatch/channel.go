@@ -45,6 +45,7 @@ func Channel[T comparable](d *Dispatcher, h *Hold, convert func(siginfo.Info) T)
 		close: func() { close(c) },
 	}
 	d.channels.join(&h.channel.place, h, h.set)
+	d.store.recheck(h.set)
 	d.offerer.start(d.home, d.offer)
 	return c
 }
@@ -57,13 +58,13 @@ func (d *Dispatcher) closeChannel(h *Hold) {
 }
 
 // serveChannels gives a signal to each channel whose receiver is waiting.
-func (d *Dispatcher) serveChannels(fromBacklog bool) {
+func (d *Dispatcher) serveChannels(look bool) {
 	s := &d.store
 	for h := range d.channels.all {
-		if !h.set.Meets(d.available(fromBacklog)) {
+		if !s.mayHave(h.set) {
 			continue
 		}
-		if sig := s.prepare(h.set); sig != 0 && h.channel.trySend(s.queue.oldest(sig)) {
+		if sig := s.prepare(h.set, look); sig != 0 && h.channel.trySend(s.queue.oldest(sig)) {
 			s.queue.remove(sig, h.set)
 		}
 	}
@@ -86,8 +87,8 @@ func (d *Dispatcher) offer() {
 func (d *Dispatcher) offerOnce() (again bool) {
 	s := &d.store
 	for h := range d.channels.all {
-		if h.set.Meets(d.available(true)) {
-			s.prepare(h.set)
+		if s.mayHave(h.set) {
+			s.prepare(h.set, true)
 		}
 	}
 	d.serveWaiters(true)
@@ -101,7 +102,7 @@ func (d *Dispatcher) offerOnce() (again bool) {
 	for h := range d.channels.all {
 		if sig := s.queue.next(h.set); sig != 0 {
 			offers, cases = append(offers, offer{h, sig}), append(cases, h.channel.send(s.queue.oldest(sig)))
-		} else if h.set.Meets(s.unread) && d.contenders.Load() == 0 {
+		} else if s.hasUnread(h.set) && d.contenders.Load() == 0 {
 			return true // a waiter has had the last that was queued
 		}
 	}

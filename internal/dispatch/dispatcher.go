@@ -62,20 +62,17 @@ func (d *Dispatcher) lock() {
 }
 
 // unlock restores the invariants of the package comment, whatever the caller has done.
-//
-// It hands out only what is queued, and leaves the backlog to the reader: a read here
-// would also take the signals that the caller has pending for its own thread.
 func (d *Dispatcher) unlock() { d.serveAndUnlock(false) }
 
-func (d *Dispatcher) serveAndUnlock(fromBacklog bool) {
+func (d *Dispatcher) serveAndUnlock(look bool) {
 	s := &d.store
 	if d.parked > 0 || d.channels.first != nil {
-		d.serve(fromBacklog)
+		d.serve(look)
 		if d.channels.wanted.set.Meets(s.Queued()) {
 			notify(d.offerNow)
 		}
 		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set).Union(d.channels.wanted.set)
-		if wanted.Meets(s.unread.Minus(s.Queued())) && (d.sleeper != nil || d.reader.running) {
+		if s.hasUnread(wanted) && (d.sleeper != nil || d.reader.running) {
 			s.source.Wake()
 		}
 	}
@@ -90,19 +87,11 @@ func (d *Dispatcher) serveAndUnlock(fromBacklog bool) {
 	d.mu.Unlock()
 }
 
-// serve gives signals to the takers that are waiting.
-func (d *Dispatcher) serve(fromBacklog bool) {
-	d.serveWaiters(fromBacklog)
-	d.serveChannels(fromBacklog)
+// serve gives signals to the takers that are waiting. For look, see [Store.prepare].
+func (d *Dispatcher) serve(look bool) {
+	d.serveWaiters(look)
+	d.serveChannels(look)
 	d.serveWaiters(false) // with what the channels have brought in
-}
-
-// available returns the signals that are worth a look on a taker's behalf.
-func (d *Dispatcher) available(fromBacklog bool) signals.Set {
-	if fromBacklog {
-		return d.store.Queued().Union(d.store.unread)
-	}
-	return d.store.Queued()
 }
 
 func notify(c chan<- struct{}) {

@@ -30,11 +30,11 @@
 //
 // Whenever the lock is free:
 //
-//   - No waiter or context is parked while its set has a queued signal. If a channel's set
-//     has one, the offerer is about to offer it.
 //   - If anyone is parked or has a channel, exactly one goroutine sleeps on the source, or is
 //     about to: a lone waiter itself, and otherwise the reader. It has been woken if the
 //     backlog may have something for them.
+//   - Unless it has been woken, no waiter or context is parked while its set has a queued
+//     signal. If a channel's set has one, the offerer is about to offer it.
 //
 // The reader and the offerer start when they are first needed, and end with the last hold.
 // No method of a caller's context is called under the lock.

@@ -74,11 +74,11 @@ func (d *Dispatcher) Pending(h *Hold, leave, left signals.Set) signals.Set {
 func (d *Dispatcher) TryWait(h *Hold, info *siginfo.Info) bool {
 	d.lock()
 	defer d.unlock()
-	if !h.active || d.store.take(h.set, info) {
+	if !h.active || d.store.take(h.set, true, info) {
 		return h.active
 	}
 	d.store.Gather(h.set, signals.Set{}, Every)
-	return d.store.Queued().Meets(h.set) && d.store.take(h.set, info)
+	return d.store.Queued().Meets(h.set) && d.store.take(h.set, true, info)
 }
 
 // Kept returns the signals that are pending though they are not held.
@@ -92,7 +92,7 @@ func (d *Dispatcher) Kept() (kept signals.Set) {
 // TakeKept takes one of those, if set has any.
 func (d *Dispatcher) TakeKept(set signals.Set, info *siginfo.Info) (ok bool) {
 	if d.keepsAny.Load() {
-		d.WithStore(func(s *Store) { ok = s.take(set.Minus(s.held), info) })
+		d.WithStore(func(s *Store) { ok = s.take(set.Minus(s.held), true, info) })
 	}
 	return ok
 }

@@ -45,7 +45,7 @@ func (d *Dispatcher) read() {
 func (d *Dispatcher) sleep() {
 	d.store.source.Sleep()
 	d.lock()
-	d.store.unread = signals.All()
+	d.store.recheck(signals.All())
 }
 
 // othersNeedNews reports whether anything but one waiter does.
@@ -62,7 +62,7 @@ func (d *Dispatcher) sleepAlone(w *Waiter) {
 		d.unlock()
 		d.sleep()
 		var info siginfo.Info
-		if d.sleeper = nil; !w.finished && d.store.take(w.hold.set, &info) {
+		if d.sleeper = nil; !w.finished && d.store.take(w.hold.set, true, &info) {
 			d.give(info)
 		}
 	}

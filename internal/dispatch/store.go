@@ -75,15 +75,23 @@ func (s *Store) read(backlog signals.Set) (n int, more bool) {
 	return len(held), more
 }
 
-// refill queues some of each signal of set that the backlog has. Of a realtime signal
-// that is queued already it takes no more, so that the kernel's limit slows the sender.
+// recheck marks set unread: after an announcement, or for a new taker, since nobody may have
+// been there to hear the last one.
+func (s *Store) recheck(set signals.Set) { s.unread = s.unread.Union(set) }
+
+// refill queues some of each signal of set that the backlog has.
 func (s *Store) refill(set signals.Set) {
-	set = set.Intersect(s.held)
 	for range signals.Cap { // a storm of a standard signal can fill every batch
-		if _, more := s.read(set.Minus(s.queue.signals.Intersect(signals.Realtime()))); !more {
+		if _, more := s.read(s.toRefill(set)); !more {
 			return
 		}
 	}
+}
+
+// toRefill leaves out the realtime signals that are queued already. The rest of those stay in
+// the backlog, so that the kernel's limit slows their sender.
+func (s *Store) toRefill(set signals.Set) signals.Set {
+	return set.Intersect(s.held).Minus(s.queue.signals.Intersect(signals.Realtime()))
 }
 
 // Gather queues at least one instance of each signal of set whose send has returned. It
@@ -135,7 +143,7 @@ func (s *Store) next(set signals.Set) syscall.Signal {
 	// Only a realtime signal can do without a look at the backlog, and only if that has
 	// announced nothing new. An instance of a standard signal there must merge with this one.
 	sig := s.queue.next(set)
-	if !signals.Realtime().Has(sig) || set.Meets(s.unread.Minus(s.queue.signals)) {
+	if !signals.Realtime().Has(sig) || s.hasUnread(set) {
 		s.refill(set)
 		sig = s.queue.next(set)
 	}
@@ -157,6 +165,9 @@ func (s *Store) next(set signals.Set) syscall.Signal {
 	return sig
 }
 
+// hasUnread reports whether a refill of set may find something.
+func (s *Store) hasUnread(set signals.Set) bool { return s.unread.Meets(s.toRefill(set)) }
+
 // rivals returns the signals that would go before sig, or discard it, had they come.
 func (s *Store) rivals(sig syscall.Signal, set signals.Set) signals.Set {
 	if signals.Realtime().Has(sig) {
@@ -165,19 +176,30 @@ func (s *Store) rivals(sig syscall.Signal, set signals.Set) signals.Set {
 	return signals.Discards(sig)
 }
 
-// prepare is next for a signal that is about to be handed over. Merging has to come first:
-// afterwards it could drop a signal that was sent in answer to this one.
-func (s *Store) prepare(set signals.Set) syscall.Signal {
-	sig := s.next(set)
+// prepare is next for a signal that is about to be handed over.
+//
+// A read of the backlog also takes the signals that the caller has pending for its own thread.
+// So on behalf of others, only the package's goroutines may look. Without a look, prepare
+// finds nothing if the backlog may have a signal that goes first, or merges.
+func (s *Store) prepare(set signals.Set, look bool) (sig syscall.Signal) {
+	if look {
+		sig = s.next(set)
+	} else if !s.hasUnread(set) {
+		sig = s.queue.next(set)
+	}
+	// After the hand-over, merging could drop a signal that was sent in answer to this one.
 	if sig != 0 && !signals.Realtime().Has(sig) {
 		s.source.Merge(sig)
 	}
 	return sig
 }
 
+// mayHave reports whether set is worth a call of prepare on a waiting taker's behalf.
+func (s *Store) mayHave(set signals.Set) bool { return set.Meets(s.queue.signals.Union(s.unread)) }
+
 // take removes the next signal of set from the queue.
-func (s *Store) take(set signals.Set, info *siginfo.Info) bool {
-	sig := s.prepare(set)
+func (s *Store) take(set signals.Set, look bool, info *siginfo.Info) bool {
+	sig := s.prepare(set, look)
 	if sig != 0 {
 		*info = s.queue.oldest(sig)
 		s.queue.remove(sig, set)

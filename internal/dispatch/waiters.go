@@ -32,7 +32,7 @@ func (d *Dispatcher) Wait(ctx context.Context, h *Hold, info *siginfo.Info) erro
 		return err
 	}
 	d.lock()
-	ok := h.active && d.store.take(h.set, info)
+	ok := h.active && d.store.take(h.set, true, info)
 	d.unlock()
 	if ok {
 		return nil
@@ -51,6 +51,7 @@ func (d *Dispatcher) Expect(h *Hold) *Waiter {
 	w := &Waiter{hold: h, group: &d.contexts, done: d.home.NewGate()}
 	d.lock()
 	defer d.unlock()
+	d.store.recheck(h.set)
 	d.park(w)
 	d.expected++
 	return w
@@ -125,11 +126,11 @@ func (d *Dispatcher) finish(w *Waiter, err error) {
 }
 
 // serveWaiters gives signals to those who are parked, until none of them can have one.
-func (d *Dispatcher) serveWaiters(fromBacklog bool) {
+func (d *Dispatcher) serveWaiters(look bool) {
 	for {
 		var info siginfo.Info
 		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set)
-		if !wanted.Meets(d.available(fromBacklog)) || !d.store.take(wanted, &info) {
+		if !d.store.mayHave(wanted) || !d.store.take(wanted, look, &info) {
 			return
 		}
 		d.give(info)

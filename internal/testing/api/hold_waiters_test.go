@@ -99,3 +99,19 @@ func TestALoneWaiterKeepsWhatItsThreadBlocksFromOtherWaiters(t *testing.T) {
 		kt.Fails(t, kt.Receive(t, "the second waiter", done), context.Canceled)
 	})
 }
+
+// The call's thread frees the lock, and so serves the channel.
+func TestACallKeepsWhatItsThreadBlocksFromAChannel(t *testing.T) {
+	kt.NeedExactPending(t)
+	kt.IsolateHold(t, func() {
+		h := kt.Hold(t, usr1, usr2)
+		h.C()
+		thread := kt.Pin(t, usr1)
+		kt.Must(t, thread.Kill(usr1))
+		kt.KillSelf(t, usr2)
+		kt.Equal(t, "pending in the hold", h.Pending(), of(usr1, usr2))
+		pending, err := thread.Pending()
+		kt.Must(t, err)
+		kt.Equal(t, "pending for the thread", pending, of(usr1))
+	})
+}
