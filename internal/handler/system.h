@@ -5,6 +5,8 @@
 #ifdef GOOS_openbsd
 #define LIBC
 #define GetTID Call(libc_getthrid); Put(rA, vTID)
+// Thread 0 is the caller. A stop signal from kill would stop only the other threads.
+#define Raise PutConst(0, vArg0); Pass(vSig, vArg1); PutConst(0, vArg2); Call(libc_thrkill)
 #endif
 #ifdef GOOS_darwin
 #define APPLE
@@ -15,6 +17,7 @@
 #ifdef APPLE
 #define LIBC
 #define GetTID Call(libc_pthread_self); Put(rA, vTID)
+#define Raise SendAgain
 #endif
 
 #ifdef LIBC
@@ -23,7 +26,6 @@
 #define Sigaction Call(libc_sigaction)
 #define Sigprocmask Call(libc_pthread_sigmask)
 #define SendAgain Pass(vPID, vArg0); Pass(vSig, vArg1); Call(libc_kill)
-#define Raise SendAgain
 #else
 #define Getpid Call(const_sysGetpid)
 #define Write Call(const_sysWrite)
