@@ -24,7 +24,13 @@ func Generation() int {
 // test begins again.
 func Upgrade(t testing.TB, attr sigmask.ExecAttr) {
 	t.Helper()
+	path, argv, env := NextGeneration(t)
+	t.Fatal(sigmask.Exec(path, argv, env, attr))
+}
+
+// NextGeneration returns the first arguments of an exec after which [Generation] is one more.
+func NextGeneration(t testing.TB) (path string, argv, env []string) {
 	cmd := Self(t, os.Args[1:]...)
-	env := slices.DeleteFunc(cmd.Env, func(v string) bool { return strings.HasPrefix(v, generationVar+"=") })
-	t.Fatal(sigmask.Exec(cmd.Path, cmd.Args, append(env, generationVar+"="+strconv.Itoa(Generation()+1)), attr))
+	env = slices.DeleteFunc(cmd.Env, func(v string) bool { return strings.HasPrefix(v, generationVar+"=") })
+	return cmd.Path, cmd.Args, append(env, generationVar+"="+strconv.Itoa(Generation()+1))
 }
