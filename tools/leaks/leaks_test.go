@@ -152,3 +152,18 @@ func TestStartLeavesOnlyTheGoroutineThatForks(t *testing.T) {
 		}
 	})
 }
+
+func TestAnObserverHasNoGoroutine(t *testing.T) {
+	leavesNothing(t, map[string]func(*testing.T){
+		"that is never stopped": func(t *testing.T) {
+			o, err := sigmask.Observe(sigmask.Safe())
+			kt.Must(t, err)
+			h := kt.HoldSet(t, sigmask.Safe())
+			h.C()
+			kt.RaiseHere(t, usr1)
+			kt.Must(t, h.Release())
+			_, noted := o.Next(usr1)
+			kt.Equal(t, "the signal is noted", noted, true)
+		},
+	})
+}
