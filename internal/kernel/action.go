@@ -71,13 +71,32 @@ func Replace(sig syscall.Signal, now, act Action) (done bool, err error) {
 
 // Restore is [Replace] for putting the program's action back. A program that ignores
 // SIGCHLD counts on the kernel to reap its children, so Restore catches up on that.
-func Restore(sig syscall.Signal, now, old Action) error {
-	done, err := Replace(sig, now, old)
+func Restore(sig syscall.Signal, now, old Action) (err error) {
+	done := false
+	if old.Handler == Default && signals.Harmless().Has(sig) {
+		keepingPending(sig, func() { done, err = Replace(sig, now, old) })
+	} else {
+		done, err = Replace(sig, now, old)
+	}
 	for reap := done && sig == unix.SIGCHLD && old.Handler == Ignore; reap; {
 		pid, err := unix.Wait4(-1, nil, unix.WNOHANG, nil)
 		reap = pid > 0 || err == unix.EINTR
 	}
 	return err
+}
+
+// keepingPending takes a blocked instance of sig out of the kernel's queue while install runs.
+// Installing a default that ignores a signal discards it, though under that same default it
+// would have stayed pending.
+func keepingPending(sig syscall.Signal, install func()) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	if pending, _ := Sigpending(); pending.Has(sig) {
+		if info, err := Sigpoll(signals.One(sig)); err == nil {
+			defer SendAgain(info)
+		}
+	}
+	install()
 }
 
 // InPlaceOf returns act with what old tells the kernel to do about children. On Linux,

@@ -78,15 +78,19 @@ func Sigqueue(to int, sig syscall.Signal, value int32) error {
 // SendAgain sends a signal to this process as it first came, and returns it as it will
 // arrive. Linux lets a thread name any sender if it addresses the process by its own id.
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
-	const siUser = 0
-	switch err := sigqueueinfo(unix.Gettid(), info); {
-	case !signals.Realtime().Has(info.Signal) && err != nil:
-		return info, killSelf(info.Signal)
-	case !signals.Realtime().Has(info.Signal) || err != nil || info.Code != siUser:
+	realtime := signals.Realtime().Has(info.Signal)
+	if err := sigqueueinfo(unix.Gettid(), info); err != nil {
+		if !realtime {
+			err = killSelf(info.Signal)
+		}
 		return info, err
 	}
-	// A full queue drops a signal with the code of kill, and reports success. A mark needs
-	// room in the same queue, so it tells whether there was any.
+	// With a full queue Linux still reports success for a realtime signal with the code of kill,
+	// which it drops, and for a standard one with a negative code, which loses its details. A
+	// mark needs room in the same queue, so it tells whether there was any.
+	if realtime && info.Code != 0 || !realtime && info.Code >= 0 {
+		return info, nil
+	}
 	room := NewMark()
 	if room.Free(); !room.ok {
 		return info, ErrMayBeDropped
