@@ -85,6 +85,7 @@ func deliverAtAFullQueue(t *testing.T, rt syscall.Signal) {
 }
 
 func TestASignalThatCannotBePutBackIsRecorded(t *testing.T) {
+	kt.SkipOnGVisor(t, "does not apply RLIMIT_SIGPENDING")
 	rt := kt.Realtime(t, 1)
 	kt.Isolate(t, func() {
 		runtime.LockOSThread()
@@ -98,6 +99,7 @@ func TestASignalThatCannotBePutBackIsRecorded(t *testing.T) {
 }
 
 func TestANotedSignalKillsAtAFullQueue(t *testing.T) {
+	kt.SkipOnGVisor(t, "does not apply RLIMIT_SIGPENDING")
 	rt := kt.Realtime(t, 1)
 	kt.Child{DiesOf: rt}.Run(t, func() {
 		setDefault(t, rt)
