@@ -73,12 +73,13 @@ func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 //
 // A standard signal is pending at most once, with its first sender, and realtime signals
 // queue. A storm of one signal never shuts out another. The package comment has the order.
-func (h *Held) Wait(ctx context.Context) (Info, error) {
-	var info siginfo.Info
-	if err := h.hold.Wait(ctx, &info); err != nil {
+func (h *Held) Wait(ctx context.Context) (info Info, err error) {
+	var taken siginfo.Info
+	if err := h.hold.Wait(ctx, &taken); err != nil {
 		return noInfo, setError("Wait", h.set, err)
 	}
-	return newInfo(&info), nil
+	info.fill(&taken)
+	return info, nil
 }
 
 // TryWait takes one pending signal of the hold, as sigtimedwait does with a timeout

@@ -32,8 +32,15 @@ type Info struct {
 // noInfo goes with an error.
 var noInfo = Info{PID: -1, UID: -1}
 
-func newInfo(i *siginfo.Info) Info {
-	return Info{i.Signal, Origin(i.Origin), int(i.Code), int(i.PID), int(i.UID), int(i.Value), int(i.Status), int(i.Overrun)}
+func newInfo(from *siginfo.Info) (i Info) {
+	i.fill(from)
+	return i
+}
+
+// fill spares [Held.Wait] the copy that newInfo makes: see [siginfo.Info].
+func (i *Info) fill(from *siginfo.Info) {
+	i.Signal, i.Origin, i.Code, i.PID, i.UID = from.Signal, Origin(from.Origin), int(from.Code), int(from.PID), int(from.UID)
+	i.Value, i.Status, i.Overrun = int(from.Value), int(from.Status), int(from.Overrun)
 }
 
 // String returns the signal and what is known of it, such as

@@ -64,7 +64,7 @@ func (d *Dispatcher) serveChannels(look bool) {
 		if !s.mayHave(h.set) {
 			continue
 		}
-		if sig := s.prepare(h.set, look); sig != 0 && h.channel.trySend(s.queue.oldest(sig)) {
+		if sig := s.prepare(h.set, look); sig != 0 && h.channel.trySend(*s.queue.oldest(sig)) {
 			s.queue.remove(sig, h.set)
 		}
 	}
@@ -101,7 +101,7 @@ func (d *Dispatcher) offerOnce() (again bool) {
 	var cases []reflect.SelectCase
 	for h := range d.channels.all {
 		if sig := s.queue.next(h.set); sig != 0 {
-			offers, cases = append(offers, offer{h, sig}), append(cases, h.channel.send(s.queue.oldest(sig)))
+			offers, cases = append(offers, offer{h, sig}), append(cases, h.channel.send(*s.queue.oldest(sig)))
 		} else if s.hasUnread(h.set) && d.contenders.Load() == 0 {
 			return true // a waiter has had the last that was queued
 		}

@@ -33,12 +33,12 @@ const maxPassed = 1024
 
 // add queues a realtime signal, and merges any other with its pending instance. One from
 // the terminal gives way, because a release would not hand it on.
-func (q *queue) add(info siginfo.Info) {
+func (q *queue) add(info *siginfo.Info) {
 	sig, l := info.Signal, &q.lines[info.Signal]
 	switch realtime := signals.Realtime(); {
 	case !realtime.Has(sig) && q.signals.Has(sig):
 		if l.items[0].FromTerminal {
-			l.items[0] = info
+			l.items[0] = *info
 		}
 		return
 	case !realtime.Has(sig):
@@ -47,7 +47,7 @@ func (q *queue) add(info siginfo.Info) {
 		q.realtimeTurn = q.newTurn()
 	}
 	q.signals = q.signals.With(sig)
-	l.items = append(l.items, info)
+	l.items = append(l.items, *info)
 }
 
 func (q *queue) newTurn() uint64 {
@@ -58,9 +58,9 @@ func (q *queue) newTurn() uint64 {
 // addFirst undoes the taking of info, whose turn it was.
 func (q *queue) addFirst(info siginfo.Info) {
 	later := q.takeAll(signals.One(info.Signal))
-	q.add(info)
+	q.add(&info)
 	for _, info := range later {
-		q.add(info)
+		q.add(&info)
 	}
 	q.lines[info.Signal].turn = 0
 }
@@ -82,8 +82,8 @@ func (q *queue) next(set signals.Set) (next syscall.Signal) {
 }
 
 // oldest returns the first instance of a pending signal.
-func (q *queue) oldest(sig syscall.Signal) siginfo.Info {
-	return q.lines[sig].items[q.lines[sig].first]
+func (q *queue) oldest(sig syscall.Signal) *siginfo.Info {
+	return &q.lines[sig].items[q.lines[sig].first]
 }
 
 // remove takes out the oldest instance of sig, which next returned for set.
@@ -102,7 +102,7 @@ func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 // takeAll removes the signals of set, in the order in which a taker would get them.
 func (q *queue) takeAll(set signals.Set) (all []siginfo.Info) {
 	for sig := q.next(set); sig != 0; sig = q.next(set) {
-		all = append(all, q.oldest(sig))
+		all = append(all, *q.oldest(sig))
 		q.remove(sig, set)
 	}
 	return all

@@ -41,7 +41,7 @@ func (s *Store) raise(set signals.Set) error {
 		if heard.Has(info.Signal) {
 			s.note(info)
 		} else if err != nil {
-			s.queue.add(info)
+			s.queue.add(&info)
 		}
 	}
 	// The raised signals have been noted again, with this process as their sender. Those
@@ -107,11 +107,11 @@ func (s *Store) TakeBack() {
 				continue
 			}
 		}
-		s.queue.add(info)
+		s.queue.add(&info)
 	}
 	for _, info := range back {
 		if ours[like(info)]--; ours[like(info)] < 0 {
-			s.queue.add(info)
+			s.queue.add(&info)
 		}
 	}
 }

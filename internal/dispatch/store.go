@@ -57,8 +57,8 @@ func (s *Store) read(backlog signals.Set) (n int, more bool) {
 	for _, info := range noted {
 		s.note(info)
 	}
-	for _, info := range held {
-		s.queue.add(info)
+	for i := range held {
+		s.queue.add(&held[i])
 	}
 	for sig := range s.queue.signals.Intersect(signals.JobControl()).All() {
 		if s.source.Later(sig).Meets(signals.Discards(sig)) {
@@ -201,7 +201,7 @@ func (s *Store) mayHave(set signals.Set) bool { return set.Meets(s.queue.signals
 func (s *Store) take(set signals.Set, look bool, info *siginfo.Info) bool {
 	sig := s.prepare(set, look)
 	if sig != 0 {
-		*info = s.queue.oldest(sig)
+		*info = *s.queue.oldest(sig)
 		s.queue.remove(sig, set)
 	}
 	return sig != 0

@@ -118,7 +118,8 @@ func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info
 		return pollEach(dst, set)
 	}
 	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
-		dst = append(dst, siginfo.DecodeSignalfd(b))
+		dst = append(dst, siginfo.Info{})
+		siginfo.DecodeSignalfd(&dst[len(dst)-1], b)
 	}
 	return dst, n == len(w.batch)
 }

@@ -8,7 +8,10 @@ import (
 )
 
 // Decode reads the first [Prefix] bytes of a siginfo_t.
-func Decode(b []byte) Info { return native.decode(b) }
+func Decode(b []byte) (info Info) {
+	native.decode(&info, b)
+	return info
+}
 
 // layout gives the byte offsets of 32-bit fields. The signal's number is at 0
 // everywhere. The value is the int member of a union, so it comes first in
@@ -21,9 +24,9 @@ const pad = 4 * int(^uintptr(0)>>63)
 // The codes of SIGCHLD are the same on every kernel.
 const cldExited, cldDumped, cldContinued = 1, 3, 6
 
-func (l *layout) decode(b []byte) Info {
+func (l *layout) decode(info *Info, b []byte) {
 	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at:])) }
-	info := Bare(syscall.Signal(field(0)))
+	*info = Info{Signal: syscall.Signal(field(0)), PID: -1, UID: -1}
 	info.Code = field(l.code)
 	info.Origin = origin(info.Code)
 	if info.Signal == syscall.SIGCHLD && info.Code >= cldExited && info.Code <= cldContinued {
@@ -66,5 +69,4 @@ func (l *layout) decode(b []byte) Info {
 			info.Origin = Timer
 		}
 	}
-	return info
 }

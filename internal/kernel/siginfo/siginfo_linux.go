@@ -75,4 +75,4 @@ var signalfd = layout{
 }
 
 // DecodeSignalfd reads one record of a signalfd.
-func DecodeSignalfd(b []byte) Info { return signalfd.decode(b) }
+func DecodeSignalfd(info *Info, b []byte) { signalfd.decode(info, b) }
