@@ -10,6 +10,10 @@
 // These signals take effect only when the daemon asks for the next one, so none
 // can cut short the start-up or a copy. The exception is the moment of an upgrade,
 // in which SIGINT or SIGTERM ends it at once and leaves its pid file.
+//
+// After an upgrade, SIGUSR2 and most other signals of "stop" are blocked for good,
+// and a child of plain os/exec would inherit that. This daemon starts no children.
+// In a copy that does, start them with sigmask.Start.
 package main
 
 import (

@@ -1,7 +1,11 @@
 //go:build unix || windows
 
 // Shutdown waits for Ctrl-C or SIGTERM, logs who sent it, cleans up, and ends by
-// that signal. It is the first program of the README.
+// that signal.
+//
+// A second signal cuts the clean-up short. That suits a user at a terminal, but
+// timeout(1) sends each signal twice, and npm start passes on a Ctrl-C that the
+// program has had already. For those, see "A signal that arrives twice" in docs/recipes.md.
 package main
 
 import (
@@ -22,7 +26,7 @@ func main() {
 	}
 	log.Print("running")
 	<-ctx.Done()
-	stop() // A second Ctrl-C now ends the process.
+	stop() // A second signal now ends the process, even one that is pending already.
 
 	if got, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx)); ok {
 		log.Print("got ", got.Info) // got SIGTERM (origin=kill pid=812 uid=0)

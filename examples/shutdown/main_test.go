@@ -6,18 +6,10 @@ import (
 	"bytes"
 	"log"
 	"os"
-	"strings"
-	"testing"
 	"time"
 
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
-	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
-
-func TestTheREADMEBeginsWithThisProgram(t *testing.T) {
-	_, tested, _ := strings.Cut(program.Source(t, "main.go"), "\npackage ")
-	kt.Equal(t, "the README's program", program.Snippets(t, "../../README.md")[0], "package "+tested)
-}
 
 // endlessCleanUp is the program with a clean-up that a second Ctrl-C cannot be too late for.
 func endlessCleanUp() {

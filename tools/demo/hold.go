@@ -153,6 +153,8 @@ func terminateDuringWrite(d *daemon) ([]byte, error) {
 	return data, err
 }
 
+const namesSenders = runtime.GOOS != "openbsd" && runtime.GOOS != "darwin"
+
 // expectSender checks that the daemon logs sig as coming from this process.
 func expectSender(d *daemon, sig syscall.Signal) error {
 	got, err := d.nextLog("INFO received ")
@@ -160,7 +162,7 @@ func expectSender(d *daemon, sig syscall.Signal) error {
 		return err
 	}
 	want := fmt.Sprintf("signal=%s origin=kill pid=%d uid=%d", sigmask.Name(sig), os.Getpid(), os.Getuid())
-	if runtime.GOOS == "openbsd" || runtime.GOOS == "darwin" { // They name no sender.
+	if !namesSenders {
 		want = fmt.Sprintf("signal=%s origin=unknown", sigmask.Name(sig))
 	}
 	if got != want {

@@ -58,6 +58,10 @@ func run(prebuilt string) error {
 		fmt.Println("\n4. The daemon with the hold upgrades in place")
 		err = showUpgrade(ctx, binary, filepath.Join(dir, "upgrade"))
 	}
+	if err == nil {
+		fmt.Println("\n5. An observer names the sender, and os/signal still gets the signal")
+		err = showObserver(ctx)
+	}
 	if err != nil {
 		return errors.Join(err, context.Cause(ctx))
 	}

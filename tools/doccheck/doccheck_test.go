@@ -95,9 +95,10 @@ func runFirst(t *testing.T, program string) {
 			t.Fatalf("it printed %q, want %q", lines.Text(), text)
 		}
 	}
-	expect("") // Its first line comes once the signals are held.
+	expect("header") // Its first line comes once the signals are held.
 	kt.Must(t, cmd.Process.Signal(syscall.SIGTERM))
-	expect("got SIGTERM")
-	cmd.Wait()
-	kt.Equal(t, "ended by", cmd.ProcessState.Sys().(syscall.WaitStatus).Signal(), syscall.SIGTERM)
+	expect("body")
+	expect("checksum")
+	expect("cleaning up")
+	kt.Must(t, cmd.Wait())
 }

@@ -4,6 +4,7 @@ package recipes
 
 import (
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -70,15 +71,55 @@ func TestACleanChildInheritsNothing(t *testing.T) {
 	})
 }
 
-func explainer() {
-	signal.Ignore(syscall.SIGTERM)
-	program.Must(explain(os.Getpid()))
+func TestOutputAndStartProcessGetACleanMask(t *testing.T) {
+	for name, start := range map[string]func(*exec.Cmd) ([]byte, error){
+		"Output":       (*exec.Cmd).Output,
+		"StartProcess": outputOfStartProcess,
+	} {
+		kt.Run(t, name, func(t *testing.T) {
+			var mask string
+			ask := func() error {
+				report, err := start(kt.Self(t, "idle"))
+				mask, _, _ = strings.Cut(string(report), "/")
+				return err
+			}
+			kt.Isolate(t, func() {
+				kt.Pin(t, syscall.SIGUSR1)
+				kt.Must(t, withCleanMask(ask))
+				kt.Equal(t, "the child's mask with the recipe", mask, "")
+				kt.Must(t, ask())
+				kt.Equal(t, "the next child's mask", mask, "SIGUSR1")
+			})
+		})
+	}
 }
 
-func TestExplainShowsAnIgnoredSIGTERM(t *testing.T) {
-	kt.NeedView(t)
-	p := program.Start(t, kt.Self(t, "explainer"))
-	if ignored := p.Expect("ignored"); !strings.Contains(ignored, "SIGTERM") {
-		t.Fatalf("SIGTERM is not among %q", ignored)
+func outputOfStartProcess(cmd *exec.Cmd) ([]byte, error) {
+	r, w, err := os.Pipe()
+	if err != nil {
+		return nil, err
 	}
+	defer r.Close()
+	// With no input, an idler ends once it has reported.
+	child, err := os.StartProcess(cmd.Path, cmd.Args, &os.ProcAttr{Env: cmd.Env, Files: []*os.File{nil, w, os.Stderr}})
+	if w.Close(); err != nil {
+		return nil, err
+	}
+	defer child.Wait()
+	return io.ReadAll(r)
+}
+
+func hostname() {
+	name, err := os.Hostname()
+	program.Must(err)
+	fmt.Print(name)
+}
+
+func TestAChildIgnoresSIGHUPFromItsStart(t *testing.T) {
+	program.Installed(t, "sh")
+	p := hangUp(t, ignoringSIGHUP(kt.Self(t, "cat").Args...))
+	fmt.Fprintln(p.Input, "after")
+	p.Expect("after")
+	p.Input.Close()
+	kt.Equal(t, "end", p.End(), "exit 0")
 }

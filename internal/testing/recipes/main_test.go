@@ -13,17 +13,20 @@ import (
 func TestMain(m *testing.M) {
 	program.Main(m, kt.Roles{
 		"starter":    starter,
-		"saver":      saver,
+		"runner":     runner,
+		"forced":     forced,
 		"server":     server,
 		"parent":     parent,
 		"editor":     editor,
 		"background": background,
-		"explainer":  explainer,
+		"hostname":   hostname,
 		"options":    options,
 	})
 }
 
 func TestTheManualHasTheCodeThatIsTested(t *testing.T) {
-	_, tested, _ := strings.Cut(program.Source(t, "recipes_test.go"), "in its order.\n\n")
+	_, code, _ := strings.Cut(program.Source(t, "recipes_test.go"), "// The README's second snippet.\n\n")
+	second, tested, _ := strings.Cut(code, "\n// The code of docs/recipes.md, in its order.\n\n")
+	kt.Equal(t, "the README's second snippet", program.Snippets(t, "../../../README.md")[1], second)
 	kt.Equal(t, "the code of docs/recipes.md", strings.Join(program.Snippets(t, "../../../docs/recipes.md"), "\n"), tested)
 }

@@ -5,17 +5,26 @@ package recipes
 import (
 	"context"
 	"flag"
-	"fmt"
 	"log/slog"
 	"os"
 	"os/exec"
 	"os/signal"
 	"syscall"
+	"testing"
+	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
 )
+
+// The README's second snippet.
+
+func toForeground(tty *os.File, group int) error {
+	return sigmask.Do(sigmask.Of(syscall.SIGTTOU), func() error {
+		return unix.IoctlSetPointerInt(int(tty.Fd()), unix.TIOCSPGRP, group)
+	})
+}
 
 // The code of docs/recipes.md, in its order.
 
@@ -32,13 +41,20 @@ func startUp(loadConfig func() error, reload chan<- os.Signal) error {
 	return held.Release()
 }
 
-func save(path string, data []byte) error {
-	held, err := sigmask.Hold(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+func run(work func(context.Context), cleanUp func(), grace time.Duration) error {
+	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
+	context.AfterFunc(ctx, func() { time.AfterFunc(grace, stop) })
+	who, err := sigmask.Observe(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
 	if err != nil {
 		return err
 	}
-	defer held.Release()
-	return os.WriteFile(path, data, 0o600)
+	defer who.Stop()
+	work(ctx)
+	if info, ok := who.Next(); ok {
+		slog.Info("stopping", "by", info) // by.signal=SIGTERM by.origin=kill by.pid=812 by.uid=0
+	}
+	cleanUp()
+	return nil
 }
 
 func serve(ctx context.Context, reload, cleanUp func()) error {
@@ -52,7 +68,7 @@ func serve(ctx context.Context, reload, cleanUp func()) error {
 		if err != nil {
 			return err
 		}
-		slog.Info("signal", "got", info) // got.signal=SIGHUP got.origin=kill got.pid=812 got.uid=0
+		slog.Info("signal", "got", info)
 		switch info.Signal {
 		case syscall.SIGHUP:
 			reload()
@@ -92,22 +108,40 @@ func suspend(cooked, raw func()) error {
 	return held.Release() // Stops here, and returns after fg.
 }
 
-func toForeground(tty *os.File, group int) error {
-	return sigmask.Do(sigmask.Of(syscall.SIGTTOU), func() error {
-		return unix.IoctlSetPointerInt(int(tty.Fd()), unix.TIOCSPGRP, group)
-	})
+func uninterrupted(call func() error) error {
+	return sigmask.Do(sigmask.Safe().Union(sigmask.Of(syscall.SIGURG, syscall.SIGPROF)), call)
 }
 
 func startClean(cmd *exec.Cmd) error {
 	return sigmask.Start(cmd, sigmask.Child{Default: sigmask.Full()})
 }
 
-func explain(pid int) error {
-	state, err := sigmask.Inspect(pid)
-	if err == nil {
-		fmt.Println(state) // pending, ignored, caught, and each thread's mask
+func withCleanMask(start func() error) error {
+	thread, err := sigmask.Pin()
+	if err != nil {
+		return err
 	}
-	return err
+	defer thread.Unpin()
+	if _, err := thread.SetMask(sigmask.SigSet{}); err != nil {
+		return err
+	}
+	return start()
+}
+
+func ignoringSIGHUP(argv ...string) *exec.Cmd {
+	return exec.Command("sh", append([]string{"-c", `trap '' HUP; exec "$@"`, "sh"}, argv...)...)
+}
+
+func inOwnProcess(t *testing.T, body func()) {
+	if os.Getenv("OWN_PROCESS") == t.Name() {
+		body()
+		return
+	}
+	cmd := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+	cmd.Env = append(os.Environ(), "OWN_PROCESS="+t.Name())
+	if output, err := cmd.CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, output)
+	}
 }
 
 func stopSignals() *sigmask.SigSet {

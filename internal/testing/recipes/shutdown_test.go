@@ -7,13 +7,11 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"path/filepath"
 	"strings"
 	"sync"
 	"syscall"
 	"testing"
-
-	"golang.org/x/sys/unix"
+	"time"
 
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
@@ -41,22 +39,38 @@ func TestASIGHUPDuringStartUpReachesTheChannel(t *testing.T) {
 	kt.Equal(t, "end", p.End(), "exit 0")
 }
 
-const savedSize = 1 << 20 // more than a pipe holds
+func untilStopped(ctx context.Context) {
+	fmt.Fprintln(os.Stderr, "ready")
+	<-ctx.Done()
+}
 
-func saver() { program.Must(save(os.Args[2], make([]byte, savedSize))) }
+func runner() { program.Must(run(untilStopped, func() { slowly("clean-up") }, 2*kt.Patience)) }
 
-func TestSIGTERMWaitsForTheWrite(t *testing.T) {
-	kt.NeedExactPending(t)
-	path := filepath.Join(t.TempDir(), "fifo")
-	kt.Must(t, unix.Mkfifo(path, 0o600))
-	p := program.Start(t, kt.Self(t, "saver", path))
-	fifo, err := os.Open(path)
-	kt.Must(t, err)
-	defer fifo.Close()
+func TestARepeatWithinTheGraceLetsTheCleanUpFinish(t *testing.T) {
+	p := program.Start(t, kt.Self(t, "runner"))
+	p.Expect("ready")
 	p.Send(syscall.SIGTERM)
-	data, err := io.ReadAll(fifo)
-	kt.Must(t, err)
-	kt.Equal(t, "bytes written", len(data), savedSize)
+	kt.Equal(t, "sender", strings.ReplaceAll(p.Expect("by.signal=SIGTERM "), "by.", ""), program.Sender())
+	p.Expect("clean-up begins")
+	p.Send(syscall.SIGTERM)
+	p.Input.Close()
+	p.Expect("clean-up ends")
+	kt.Equal(t, "end", p.End(), "exit 0")
+}
+
+// forced has a clean-up that never ends, and gets SIGTERM again and again.
+func forced() {
+	program.Must(run(untilStopped, func() {
+		for range time.Tick(time.Millisecond) {
+			program.Must(syscall.Kill(os.Getpid(), syscall.SIGTERM))
+		}
+	}, kt.Briefly))
+}
+
+func TestARepeatAfterTheGraceEndsTheCleanUp(t *testing.T) {
+	p := program.Start(t, kt.Self(t, "forced"))
+	p.Expect("ready")
+	p.Send(syscall.SIGINT)
 	kt.Equal(t, "end", p.End(), "killed by SIGTERM")
 }
 
