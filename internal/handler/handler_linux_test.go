@@ -78,6 +78,9 @@ func TestAFloodThatCannotBeBlockedDoesNotFillTheRing(t *testing.T) {
 
 // deliverAtAFullQueue has this thread get rt when the kernel has room for no more.
 func deliverAtAFullQueue(t *testing.T, rt syscall.Signal) {
+	if kt.GVisor {
+		kt.SkipInChild("gVisor has no limit on the queue that a process could lower")
+	}
 	kt.Must(t, kernel.WhileBlocked(signals.One(rt), func(signals.Set) {
 		kt.QueueHere(t, rt)
 		kt.LimitQueue(t, 0)
