@@ -7,9 +7,10 @@ import (
 	"errors"
 	"os"
 	"os/exec"
+	"strings"
+	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/kernel"
@@ -96,13 +97,12 @@ func (s *filtered) threadKill() error {
 	return s.pinned(func(thread *sigmask.Thread) error { return thread.Kill(syscall.SIGWINCH) })
 }
 
-// timesOut calls wait until its context has ended while it waited.
-func (s *filtered) timesOut(wait func(context.Context, *sigmask.Thread) error) error {
+// cancelled calls a wait that only its context can end.
+func (s *filtered) cancelled(wait func(context.Context, *sigmask.Thread) error) error {
 	return s.pinned(func(thread *sigmask.Thread) error {
 		ctx, cancel := context.WithCancel(context.Background())
 		defer cancel()
-		// A context that had ended by the time of the call would need no system call.
-		err := wait(endsOnceAsked{ctx, cancel}, thread)
+		err := wait(&endsAtLastCheck{Context: ctx, cancel: cancel}, thread)
 		if errors.Is(err, context.Canceled) {
 			return nil
 		} else if err == nil {
@@ -112,26 +112,35 @@ func (s *filtered) timesOut(wait func(context.Context, *sigmask.Thread) error) e
 	})
 }
 
-// endsOnceAsked is a context that ends a moment after it has first been asked whether it has.
-type endsOnceAsked struct {
+// endsAtLastCheck is a context that ends once it is being watched, and just after it has
+// said that it has not ended. So a wait makes its system call, and has to be interrupted.
+type endsAtLastCheck struct {
 	context.Context
-	cancel func()
+	cancel  func()
+	watched atomic.Bool
 }
 
-func (c endsOnceAsked) Err() error {
-	defer time.AfterFunc(2*time.Millisecond, c.cancel)
+func (c *endsAtLastCheck) Done() <-chan struct{} {
+	c.watched.Store(true)
+	return c.Context.Done()
+}
+
+func (c *endsAtLastCheck) Err() error {
+	if c.watched.Load() {
+		defer c.cancel()
+	}
 	return c.Context.Err()
 }
 
 func (s *filtered) threadWait() error {
-	return s.timesOut(func(ctx context.Context, thread *sigmask.Thread) error {
+	return s.cancelled(func(ctx context.Context, thread *sigmask.Thread) error {
 		_, err := thread.Wait(ctx, of(usr1))
 		return err
 	})
 }
 
 func (s *filtered) threadSuspend() error {
-	return s.timesOut(func(ctx context.Context, thread *sigmask.Thread) error {
+	return s.cancelled(func(ctx context.Context, thread *sigmask.Thread) error {
 		return thread.Suspend(ctx, of(usr1, s.queued))
 	})
 }
@@ -206,6 +215,8 @@ func (s *filtered) inspect() error {
 	state, err := sigmask.Inspect(os.Getpid())
 	if err == nil {
 		kt.Equal(s.t, "SIGTERM is caught", state.Caught.Has(term), true)
+	} else if kt.GVisor && strings.Contains(err.Error(), "does not show signal masks") {
+		return nil // it has made all its calls
 	}
 	return err
 }

@@ -35,6 +35,9 @@ const everyPart = "Go's runtime"
 func readTable(t *testing.T) map[string]row {
 	_, section, _ := strings.Cut(program.Source(t, checkout+"/docs/platforms.md"), "# Seccomp\n")
 	section, _, _ = strings.Cut(section, "\n#")
+	if kt.GVisor { // as the section says
+		section = strings.Replace(section, "`signalfd4`", "`signalfd4`, `rt_sigtimedwait`", 1)
+	}
 	table, names := make(map[string]row), regexp.MustCompile("(as )?`([a-z][^`.]*|[A-Z]\\w*)`")
 	for _, cells := range regexp.MustCompile(`(?m)^\| (?:`+"`(.*?)`|("+everyPart+`)).*?\|(.*)\|(.*)\|$`).FindAllStringSubmatch(section, -1) {
 		column := func(text string, of func(row) []string) (list []string) {
@@ -107,6 +110,9 @@ func TestARefusedCallGivesAnErrorOrASlowerWay(t *testing.T) {
 			when := map[bool]string{false: "from the start", true: "during a hold"}[c.during]
 			t.Run(call+" with "+unix.ErrnoName(c.errno)+" "+when, func(t *testing.T) {
 				t.Parallel()
+				if call == "rt_sigtimedwait" && c.during {
+					kt.SkipOnGVisor(t, "has no other way to take a signal with its value")
+				}
 				needs := func(p part) bool { return slices.Contains(table[p.name].needs, call) }
 				diesOf := term
 				if call == "rt_sigaction" { // without tgkill, RaiseDefault uses kill
