@@ -160,6 +160,9 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 		s.isJobControl = flag(signals.JobControl().Has(sig))
 	}
 	i := slices.IndexFunc(a.replaced, func(old replaced) bool { return old.Handler == act.Handler })
+	if i < 0 && isHandler(act) { // copied from another signal, so it would forward to itself
+		act = kernel.Action{Handler: kernel.Default}
+	}
 	if i < 0 && 2*len(a.replaced) < len(catchers()) {
 		i, a.replaced = len(a.replaced), append(a.replaced, replaced{})
 	}
@@ -171,9 +174,6 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 		if !a.replaced[last].lent || !Supported() {
 			i = last
 		}
-	}
-	if isHandler(act) { // copied from another signal, so it would forward to itself
-		act = kernel.Action{Handler: kernel.Default}
 	}
 	a.replaced[i].Action = act
 

@@ -18,9 +18,7 @@ func Unblockable() Set {
 }
 
 // Stopping returns the signals whose default action stops the process.
-func Stopping() Set {
-	return Of(unix.SIGSTOP, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
-}
+func Stopping() Set { return JobControl().Less(unix.SIGCONT).With(unix.SIGSTOP) }
 
 // JobControl returns SIGCONT and the stop signals that can be caught.
 func JobControl() Set { return jobControl }
