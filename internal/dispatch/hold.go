@@ -77,7 +77,7 @@ func (d *Dispatcher) TryWait(h *Hold, info *siginfo.Info) bool {
 	if !h.active || d.store.take(h.set, true, info) {
 		return h.active
 	}
-	d.store.Gather(h.set, signals.Set{}, Every)
+	d.store.gatherStragglers(h.set)
 	return d.store.Queued().Meets(h.set) && d.store.take(h.set, true, info)
 }
 

@@ -104,6 +104,15 @@ func (s *Store) Gather(set, leave signals.Set, scope Scope) {
 	s.await(unsure.Minus(s.queue.signals.Minus(signals.JobControl())), scope, fetch)
 }
 
+// gatherStragglers is Gather for a set whose backlog has just been read.
+func (s *Store) gatherStragglers(set signals.Set) {
+	if s.source.Unsure(set, Every).Empty() {
+		s.Poll()
+	} else {
+		s.Gather(set, signals.Set{}, Every)
+	}
+}
+
 // Drain queues every instance of the signals of set, unless a flood outruns it.
 func (s *Store) Drain(set signals.Set, scope Scope) {
 	unsure := s.source.Unsure(withJobControl(set), scope)

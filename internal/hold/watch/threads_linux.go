@@ -116,6 +116,9 @@ func (t *threads) waitForMain() (blocked signals.Set) {
 
 // findSuspects finds the other threads that may have run since they were idle. It reports
 // whether a thread of the list has ended.
+//
+// Suspects move to the front of the list. They tend to be suspects again, and the time that
+// a running one gets then passes while the other clocks are read.
 func (t *threads) findSuspects() (ended bool) {
 	self := kernel.Self()
 	t.suspects = t.suspects[:0]
@@ -130,7 +133,9 @@ func (t *threads) findSuspects() (ended bool) {
 		} else if now, alive := kernel.CPUTime(th.id); !alive {
 			ended = true
 		} else if now != th.idleAt && th.id != self {
-			t.suspects = append(t.suspects, suspect{thread: th, first: now})
+			front := &t.list[min(i, 1+len(t.suspects))]
+			*front, *th = *th, *front
+			t.suspects = append(t.suspects, suspect{thread: front, first: now})
 		}
 	}
 	return ended
