@@ -150,7 +150,7 @@ func TestAProfileKeepsItsSamples(t *testing.T) {
 						kt.Must(t, h.Release())
 						holds.Add(1)
 					})
-					for ; (sent < 200 || holds.Load() < 20) && !t.Failed(); sent++ {
+					for ; (sent < kt.Count(200, 40) || int(holds.Load()) < kt.Count(20, 2)) && !t.Failed(); sent++ {
 						kt.RaiseHere(t, prof)
 						kt.Allocate()
 					}

@@ -108,7 +108,7 @@ func TestARefusedCallGivesAnErrorOrASlowerWay(t *testing.T) {
 			during bool
 		}{{unix.EPERM, false}, {unix.ENOSYS, true}, {unix.ENOSYS, false}, {unix.EPERM, true}}[:kt.Count(4, 2)] {
 			when := map[bool]string{false: "from the start", true: "during a hold"}[c.during]
-			t.Run(call+" with "+unix.ErrnoName(c.errno)+" "+when, func(t *testing.T) {
+			kt.Run(t, call+" with "+unix.ErrnoName(c.errno)+" "+when, func(t *testing.T) {
 				t.Parallel()
 				if call == "rt_sigtimedwait" && c.during {
 					kt.SkipOnGVisor(t, "has no other way to take a signal with its value")
@@ -150,7 +150,7 @@ func TestEachPartWorksWithTheCallsThatTheManualLists(t *testing.T) {
 			"its needs, and the rest refused":  {func(r row) []string { return r.needs }, unix.SECCOMP_RET_ERRNO | uint32(unix.EPERM)},
 			"both columns, and the rest fatal": {row.all, unix.SECCOMP_RET_TRAP}, // the traceback shows the call
 		} {
-			t.Run(p.name+" with "+name, func(t *testing.T) {
+			kt.Run(t, p.name+" with "+name, func(t *testing.T) {
 				t.Parallel()
 				var allowed []match
 				for _, number := range slices.Concat(byRuntime, p.standard) {
