@@ -280,21 +280,6 @@ func TestWhatIsKeptDoesNotGrowWithEachRelease(t *testing.T) {
 	})
 }
 
-// The kernel discards a pending signal when it is given a default action that is to ignore.
-func TestReleaseLeavesABlockedSIGCONTPending(t *testing.T) {
-	if !linux {
-		t.Skip("the BSDs discard a blocked signal that has no handler and is ignored by default")
-	}
-	kt.Child{Inherit: kt.BlockAtStart(t, cont)}.Run(t, func() {
-		h := kt.Hold(t, cont)
-		kt.Send(t, cont, 1)
-		kt.Must(t, h.Release())
-		info, ok := kt.Hold(t, cont).TryWait()
-		kt.Equal(t, "SIGCONT is pending", ok, true)
-		kt.CheckSender(t, info, sigmask.OriginKill, os.Getppid())
-	})
-}
-
 // Without room, Linux takes a queued standard signal but not its value or sender.
 func TestAStandardSignalKeepsItsValueWhileTheQueueIsFull(t *testing.T) {
 	kt.NeedExactPending(t)

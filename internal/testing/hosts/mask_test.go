@@ -3,6 +3,7 @@
 package hosts
 
 import (
+	"os"
 	"os/signal"
 	"syscall"
 	"testing"
@@ -177,4 +178,32 @@ func TestARealtimeSignalThatIsPassedOverGetsATurn(t *testing.T) {
 		kt.Take(t, h, high)
 		kt.Take(t, h, low)
 	})
+}
+
+// The kernel discards a pending signal when it is given a default action that is to ignore.
+// A hold of a stop signal, too, has its handler in front of SIGCONT.
+func TestABlockedSIGCONTStaysPendingWhenItsActionIsPutBack(t *testing.T) {
+	if !linux {
+		t.Skip("the BSDs discard a blocked signal that has no handler and is ignored by default")
+	}
+	for name, begin := range map[string]func(*testing.T) (end func() error){
+		"a hold of SIGCONT": func(t *testing.T) func() error { return kt.Hold(t, cont).Release },
+		"a hold of SIGTSTP": func(t *testing.T) func() error { return kt.Hold(t, tstp).Release },
+		"an observer": func(t *testing.T) func() error {
+			o, err := sigmask.Observe(of(cont))
+			kt.Must(t, err)
+			return o.Stop
+		},
+	} {
+		kt.Run(t, name, func(t *testing.T) {
+			kt.Child{Inherit: kt.BlockAtStart(t, cont)}.Run(t, func() {
+				end := begin(t)
+				kt.Send(t, cont, 1)
+				kt.Must(t, end())
+				info, ok := kt.Hold(t, cont).TryWait()
+				kt.Equal(t, "SIGCONT is pending", ok, true)
+				kt.CheckSender(t, info, sigmask.OriginKill, os.Getppid())
+			})
+		})
+	}
 }
