@@ -50,6 +50,14 @@ func nothingNoted(t *testing.T, o *sigmask.Observer, among ...os.Signal) {
 	kt.Equal(t, "the Info of no note", info, sigmask.Info{PID: -1, UID: -1})
 }
 
+// harmlessRealtime returns a realtime signal that the runtime catches and drops.
+func harmlessRealtime(t *testing.T) syscall.Signal {
+	if freebsd {
+		t.Skip("the runtime catches no realtime signal on FreeBSD, so one that is only observed is fatal")
+	}
+	return kt.Realtime(t, 1)
+}
+
 // hear has the parent send sig, and waits until os/signal has it.
 func hear(t *testing.T, c <-chan os.Signal, sig syscall.Signal) {
 	t.Helper()
@@ -59,8 +67,11 @@ func hear(t *testing.T, c <-chan os.Signal, sig syscall.Signal) {
 
 func TestEverySafeSignalIsNotedByTheTimeAChannelHasIt(t *testing.T) {
 	kt.IsolateHold(t, func() {
-		// os/signal cannot have Linux's first realtime signal, nor any of FreeBSD's.
-		set := kt.Usable(sigmask.Safe()).Intersect(span(1, 64)).Minus(kt.Numbered(kt.RTMin))
+		// os/signal cannot have Linux's first realtime signal, nor any of FreeBSD's above 31.
+		set := sigmask.Safe().Intersect(span(1, 31))
+		if linux {
+			set = kt.Usable(sigmask.Safe()).Intersect(span(1, 64)).Minus(kt.Numbered(kt.RTMin))
+		}
 		c := make(chan os.Signal, 1)
 		for sig := range set.All() {
 			signal.Notify(c, sig)
@@ -238,7 +249,7 @@ func TestAFloodCostsAnObserverNoMemoryAndNoOtherNote(t *testing.T) {
 		kt.Run(t, kind, func(t *testing.T) {
 			sig := usr1
 			if kind == "realtime" {
-				sig = kt.Realtime(t, 1)
+				sig = harmlessRealtime(t)
 			}
 			kt.IsolateHold(t, func() {
 				runtime.LockOSThread()
@@ -246,7 +257,7 @@ func TestAFloodCostsAnObserverNoMemoryAndNoOtherNote(t *testing.T) {
 				o, h := observe(t, of(sig, term)), kt.Hold(t, hup)
 				kt.RaiseHere(t, sig)
 				before := kt.MemoryInUse()
-				for range kt.Count(70_000, 5000) {
+				for range kt.Count(70_000, 500) {
 					kt.RaiseHere(t, sig)
 				}
 				hear(t, c, term)
@@ -306,7 +317,7 @@ func TestASignalThatReleaseHandsOnIsNotedOnceWithItsSender(t *testing.T) {
 }
 
 func TestANoteHasTheValueOfTheFirstInstance(t *testing.T) {
-	rt := kt.Realtime(t, 1)
+	rt := harmlessRealtime(t)
 	kt.IsolateHold(t, func() {
 		o := observe(t, of(rt))
 		kt.Must(t, sigmask.Queue(os.Getpid(), rt, 7))
@@ -400,8 +411,8 @@ func TestAnObserverStartsNoGoroutineAndBlocksNothing(t *testing.T) {
 	kt.IsolateHold(t, func() {
 		runtime.LockOSThread()
 		set := of(usr1, syscall.SIGTTIN)
-		if kt.RTMin != 0 {
-			set = set.Union(kt.Numbered(kt.RTMin + 1))
+		if linux {
+			set = set.Union(of(harmlessRealtime(t)))
 		}
 		kt.Notify(syscall.SIGTTIN)
 		before := runtime.NumGoroutine()

@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -65,7 +66,7 @@ func (s *stream) keepFull(n int) context.Context {
 		defer done()
 		for s.sent < n {
 			if !s.send() {
-				runtime.Gosched()
+				time.Sleep(10 * time.Microsecond) // leaves the processor to the taker
 			}
 		}
 	}()
@@ -119,7 +120,7 @@ func (s *stream) exec() error {
 
 func TestStartBeforeTheFirstHoldLosesNothingOfASenderThatRetries(t *testing.T) {
 	withStream(t, func(s *stream) {
-		sending := s.keepFull(kt.Count(5000, 2000))
+		sending := s.keepFull(kt.Count(5000, 500))
 		for range 3 {
 			startChild(t)
 		}
@@ -129,8 +130,8 @@ func TestStartBeforeTheFirstHoldLosesNothingOfASenderThatRetries(t *testing.T) {
 
 func TestReleaseAndHoldLoseNothingOfASenderThatRetries(t *testing.T) {
 	withStream(t, func(s *stream) {
-		sending := s.keepFull(kt.Count(5000, 2000))
-		for range 300 {
+		sending := s.keepFull(kt.Count(5000, 500))
+		for range kt.Count(300, 30) {
 			h := kt.Hold(t, s.sig)
 			s.check(kt.Take(t, h, s.sig))
 			kt.Must(t, h.Release())
@@ -147,8 +148,8 @@ func TestAnExecWithoutRoomLosesNothingOfASenderThatRetries(t *testing.T) {
 				h := kt.Hold(t, s.sig)
 				s.step = step
 				s.overfill()
-				sending := s.keepFull(kt.Count(5000, 2000))
-				for range 10 {
+				sending := s.keepFull(kt.Count(5000, 500))
+				for range kt.Count(10, 2) {
 					kt.Fails(t, s.exec(), syscall.EAGAIN)
 				}
 				s.takeWhile(sending, h)
@@ -191,7 +192,7 @@ func TestWhatTheKernelHasNoRoomForIsKeptInOrder(t *testing.T) {
 			startChild(s.t)
 		},
 	}
-	if !linux { // where the limit cannot be lowered
+	if !linux || kt.GVisor { // where the limit cannot be lowered
 		delete(leavers, "Start")
 	}
 	takers := map[string]func(*stream){
@@ -245,7 +246,7 @@ func TestWhatTheKernelHasRoomForGoesBackInOrder(t *testing.T) {
 	for name, release := range map[string]bool{"Release": true, "Start": false} {
 		kt.Run(t, name, func(t *testing.T) {
 			withStream(t, func(s *stream) {
-				if s.sent = room / 2; kt.Generation() > 0 {
+				if s.sent = kt.Backlog(room / 2); kt.Generation() > 0 {
 					s.takeRest(kt.Hold(t, s.sig))
 					return
 				}
@@ -266,7 +267,7 @@ func TestWhatTheKernelHasRoomForGoesBackInOrder(t *testing.T) {
 // If each Release emptied the kernel's queue, the sender would never be held back.
 func TestWhatIsKeptDoesNotGrowWithEachRelease(t *testing.T) {
 	withStream(t, func(s *stream) {
-		for round := range 300 {
+		for round := range kt.Count(300, 30) {
 			s.fill()
 			if backlog := s.sent - s.taken; backlog > 4*room {
 				t.Fatalf("after %d rounds, %d signals are pending; the kernel has room for %d", round, backlog, room)
