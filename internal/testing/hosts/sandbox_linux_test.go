@@ -72,6 +72,7 @@ func TestInspectWithoutProcfsDoesNotCallAProcessDead(t *testing.T) {
 
 // Parent and child are both process 1, so the id cannot tell them apart.
 func TestAForkedChildOfProcess1InANewNamespaceIsNotHeld(t *testing.T) {
+	kt.SkipOnGVisor(t, "does not shield pid 1")
 	needFork(t)
 	inNamespaces(syscall.CLONE_NEWPID).Run(t, func() {
 		setDefault(t, usr1)

@@ -45,7 +45,7 @@ func inEachSandbox(t *testing.T, diesOf syscall.Signal, body func(*testing.T, sa
 						box.child.Setup(cmd)
 					}
 				}
-				if box.init && diesOf != 0 {
+				if box.init && diesOf != 0 && !kt.GVisor { // which does not shield pid 1
 					child.DiesOf, child.Exits = 0, exitAsInit(diesOf)
 				}
 				child.Run(t, func() {
