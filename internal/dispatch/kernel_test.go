@@ -37,6 +37,7 @@ type kernel struct {
 	lastArrival                    [signals.Cap + 1]int
 	clock, serial, unsent, reads   int
 
+	lurking  bool // a sender will get in between the next time that RT1 is put back
 	news     chan struct{}
 	sleeping bool
 	onSend   func(siginfo.Info) // of each send that succeeds
@@ -181,6 +182,9 @@ func (k *kernel) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken 
 	for _, info := range list {
 		if info.Signal == rt1 {
 			k.met = k.met.Union(k.held.Intersect(signals.One(rt1)))
+			if k.lurking {
+				k.lurking, k.unsent = false, k.unsent+1
+			}
 			overtaken = k.retry(1) || overtaken
 		}
 		switch fitted := k.enqueue(info); {

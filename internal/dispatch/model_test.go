@@ -211,6 +211,11 @@ func (r *run) flood() bool {
 	return true
 }
 
+func (r *run) lurk() (possible bool) {
+	possible, r.lurking = !r.lurking, true
+	return possible
+}
+
 func (r *run) begin(set signals.Set) *hold {
 	h := &hold{set: set}
 	r.must(r.d.Begin(&h.Hold, set))

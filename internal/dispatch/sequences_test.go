@@ -23,6 +23,7 @@ var steps = map[string]func(*run) bool{
 	"RT1":   func(r *run) bool { return r.send(rt1) },
 	"RT2":   func(r *run) bool { return r.send(rt2) },
 	"flood": (*run).flood, // of RT1, by a sender that retries
+	"lurk":  (*run).lurk,
 
 	"A":        func(r *run) bool { return r.toggleHold(0) }, // hold or release
 	"B":        func(r *run) bool { return r.toggleHold(1) },
@@ -55,12 +56,17 @@ func allSteps() (names []string) {
 	return names
 }
 
-// play runs a sequence on a new dispatcher. It reports whether the last step was possible.
-func play(w world, sequence []string) (possible bool, fault error) {
+func newRun(w world) *run {
 	r := &run{kernel: kernel{world: w, news: make(chan struct{}, 1)}}
 	r.onSend, r.d = r.sent, dispatch.New(&r.kernel, signals.Realtime())
 	r.toggleHold(0)
 	r.settle()
+	return r
+}
+
+// play runs a sequence on a new dispatcher. It reports whether the last step was possible.
+func play(w world, sequence []string) (possible bool, fault error) {
+	r := newRun(w)
 	for _, name := range sequence {
 		possible = r.do(steps[name])
 	}
@@ -84,7 +90,7 @@ func TestEverySequenceFollowsTheModel(t *testing.T) {
 		{"channels", "USR1 RT1 RT2 flood openA receiveA", 5, worlds[1:3]},
 		{"contexts", "USR1 A waitA context wideContext lateContext stop", 5, worlds[:1]},
 		{"job control", "TSTP CONT A waitA receiveA pending", 5, worlds[1:3]},
-		{"a full queue", "RT1 RT2 flood A waitA exec", 5, worlds[2:]},
+		{"a full queue", "RT1 RT2 flood lurk A waitA exec", 5, worlds[2:]},
 		{"observers", "USR1 RT1 A observe observe2 next", 6, worlds[:1]},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -142,6 +148,24 @@ func TestLongSequencesFollowTheModel(t *testing.T) {
 				}
 			}
 			report(t, w, sequence, fault)
+		}
+	})
+}
+
+// However often the backlog is looked at, the kernel's limit still slows a sender.
+func TestLookingTakesOneBatchAtMost(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		for _, w := range worlds {
+			r := newRun(w)
+			r.unsent = 100
+			for _, name := range strings.Fields("pending openA pending USR1 tryA pending tryA receiveA pending") {
+				if r.do(steps[name]); len(r.pending[rt1]) > limit+batch+1 {
+					r.failf("after %s, %d have been sent and not taken", name, len(r.pending[rt1]))
+				}
+			}
+			if r.finish(); r.fault != nil {
+				t.Errorf("in the %s world: %v", w.name, r.fault)
+			}
 		}
 	})
 }
