@@ -15,7 +15,11 @@ func (s *Store) Release(set, blocked signals.Set) error {
 	if set.Empty() {
 		return nil
 	}
-	s.Drain(set.Minus(blocked), Likely)
+	// A realtime signal is blocked on each thread that it has reached, so the rest of a
+	// backlog goes to the unlikely ones.
+	if s.Drain(set.Minus(blocked), Likely); s.queue.signals.Intersect(set).Meets(signals.Realtime()) {
+		s.Drain(set.Minus(blocked), Every)
+	}
 	s.held = s.held.Minus(set)
 	err := s.catch(signals.Set{})
 	if s.Poll(); !s.queue.signals.Meets(set) {
