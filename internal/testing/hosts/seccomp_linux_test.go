@@ -83,8 +83,8 @@ func confined(t *testing.T, diesOf syscall.Signal) kt.Child {
 		syscall.ForkLock.RLock() // a child that inherits it open makes it ETXTBSY
 		defer syscall.ForkLock.RUnlock()
 		kt.Must(t, os.WriteFile(damaged, []byte("\x7fELF"), 0o755))
-		// The runtime would read the cgroup's limit now and then.
-		cmd.Env = append(cmd.Env, damagedVar+"="+damaged, "GODEBUG=containermaxprocs=0,updatemaxprocs=0")
+		// The runtime would read the cgroup's limit now and then, and -cover write files at the end.
+		cmd.Env = append(cmd.Env, damagedVar+"="+damaged, "GODEBUG=containermaxprocs=0,updatemaxprocs=0", "GOCOVERDIR=")
 	}}
 }
 

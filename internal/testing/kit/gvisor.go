@@ -1,7 +1,6 @@
 package kit
 
 import (
-	"fmt"
 	"os"
 	"runtime"
 	"strings"
@@ -36,12 +35,6 @@ func KillerID() int {
 	}
 	runtime.LockOSThread()
 	return int(kernel.Self())
-}
-
-// isThreadOf reports whether procfs lists thread id under process pid.
-func isThreadOf(pid, id int) bool {
-	_, err := os.Stat(fmt.Sprintf("/proc/%d/task/%d", pid, id))
-	return err == nil
 }
 
 // Backlog returns n, or as many instances of one realtime signal as this kernel can

@@ -4,6 +4,7 @@ package kit
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"runtime"
@@ -83,6 +84,12 @@ func CheckSender(t *testing.T, info sigmask.Info, origin sigmask.Origin, pid int
 	}
 	Equal(t, "pid", info.PID, pid)
 	Equal(t, "uid", info.UID, uid)
+}
+
+// isThreadOf reports whether procfs lists thread id under process pid.
+func isThreadOf(pid, id int) bool {
+	_, err := os.Stat(fmt.Sprintf("/proc/%d/task/%d", pid, id))
+	return err == nil
 }
 
 // OnceAsleep calls f when the calling thread has gone to sleep in the kernel.
