@@ -68,7 +68,8 @@
 //
 // # Realtime signals
 //
-// None is lost: they queue up to the kernel's limit, and then the sender gets EAGAIN. The
+// They queue up to the kernel's limit, and a hold loses none of those. Beyond it [Queue] and
+// sigqueue fail with EAGAIN; on Linux a plain kill succeeds, and may merge with another. The
 // values of one signal come in order, except for those that the kernel gives to a thread that
 // has not had that signal during the hold. Such a value comes when its thread gets to run,
 // which can be a thousand places out. For strict order, start the process with the
@@ -104,7 +105,8 @@
 //
 // C code may save the hold's handler, and call it or put it back later, in a forked
 // child too. For a signal that the process does not hold, that handler does what the
-// action that it replaced would have done.
+// action that it replaced would have done. Restore it with sigaction: signal(3)
+// drops SA_ONSTACK, which can crash any Go program. See docs/internals.md, "Beside C code".
 //
 // # Goroutines, descriptors and tests
 //
@@ -124,7 +126,7 @@
 // [errors.Is]. What a platform cannot do matches [errors.ErrUnsupported].
 //
 // Everything works on Linux and FreeBSD, and all but [Queue] on OpenBSD; on the
-// two BSDs Hold and Observe need amd64 or arm64. macOS lacks Queue and [Inspect]. On
-// Windows a hold keeps console events, and a thread's mask has no effect.
-// docs/platforms.md has the differences, and says what has been run where.
+// two BSDs Hold and Observe need amd64 or arm64. macOS lacks Queue and [Inspect], and
+// gVisor lacks Inspect. On Windows a hold keeps console events, and a thread's mask has
+// no effect. docs/platforms.md has the differences, and says what has been run where.
 package sigmask

@@ -115,7 +115,7 @@ func (h *Held) C() <-chan Info {
 }
 
 // Release ends the hold. What is pending and under no other hold goes to
-// whatever would have had it: a [os/signal.Notify] channel, the default action,
+// whatever would have had it: an [os/signal.Notify] channel, the default action,
 // or nothing if it is ignored. A fatal signal ends the process before Release
 // returns, with the rare exceptions of docs/internals.md, "Signals on their way". One that
 // arrives during the call may have its effect a moment later. A second Release does nothing.

@@ -26,7 +26,8 @@ type Observer struct {
 // A signal that is taken from a hold is not noted. One that [Held.Release] hands on is
 // noted then, with its true sender.
 //
-// Observe refuses the sets that [Hold] refuses, and works wherever that does.
+// Observe refuses the sets that [Hold] refuses, and works wherever that does. The rare cases
+// in which it does change something are in docs/internals.md, "Limits of an observer".
 func Observe(set SigSet) (*Observer, error) {
 	set, err := catchable("Observe", set)
 	if err != nil {
