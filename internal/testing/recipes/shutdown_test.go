@@ -52,7 +52,10 @@ func TestARepeatWithinTheGraceLetsTheCleanUpFinish(t *testing.T) {
 	p.Send(syscall.SIGTERM)
 	kt.Equal(t, "sender", strings.ReplaceAll(p.Expect("by.signal=SIGTERM "), "by.", ""), program.Sender())
 	p.Expect("clean-up begins")
-	p.Send(syscall.SIGTERM)
+	for range 2 {
+		p.Send(syscall.SIGTERM)
+		time.Sleep(kt.Briefly) // for an early stop, and then the death, that must not come
+	}
 	p.Input.Close()
 	p.Expect("clean-up ends")
 	kt.Equal(t, "end", p.End(), "exit 0")
