@@ -181,6 +181,9 @@ func (p *player) partOpposites(sig syscall.Signal) {
 
 // describe puts all of info in words that are the same in each run.
 func (p *player) describe(info sigmask.Info) string {
+	if freebsd && p.blocked { // what goes back to its kernel keeps only its value
+		return fmt.Sprint(sigmask.Name(info.Signal), " value ", info.Value)
+	}
 	sender := cmp.Or(p.Names[info.PID], fmt.Sprint(info.PID))
 	info.PID = -1
 	return fmt.Sprint(info, " code ", info.Code, " value ", info.Value, " from ", sender)
