@@ -43,14 +43,11 @@ func (s *Store) raise(set signals.Set) error {
 	heard, err := s.source.Raise(list)
 	for _, info := range list {
 		if heard.Has(info.Signal) {
-			s.note(info)
+			s.note(info) // ahead of the handler's note, whose sender is this process
 		} else if err != nil {
 			s.queue.add(&info)
 		}
 	}
-	// The raised signals have been noted again, with this process as their sender. Those
-	// notes must merge with the true ones before an observer can take them.
-	s.Poll()
 	return err
 }
 
