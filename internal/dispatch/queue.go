@@ -35,15 +35,15 @@ const maxPassed = 1024
 // the terminal gives way, because a release would not hand it on.
 func (q *queue) add(info *siginfo.Info) {
 	sig, l := info.Signal, &q.lines[info.Signal]
-	switch realtime := signals.Realtime(); {
-	case !realtime.Has(sig) && q.signals.Has(sig):
+	switch realtime := signals.IsRealtime(sig); {
+	case !realtime && q.signals.Has(sig):
 		if l.items[0].FromTerminal {
 			l.items[0] = *info
 		}
 		return
-	case !realtime.Has(sig):
+	case !realtime:
 		l.turn = q.newTurn()
-	case !q.signals.Meets(realtime):
+	case !q.signals.Meets(signals.Realtime()):
 		q.realtimeTurn = q.newTurn()
 	}
 	q.signals = q.signals.With(sig)
@@ -88,7 +88,7 @@ func (q *queue) oldest(sig syscall.Signal) *siginfo.Info {
 
 // remove takes out the oldest instance of sig, which next returned for set.
 func (q *queue) remove(sig syscall.Signal, set signals.Set) {
-	if signals.Realtime().Has(sig) {
+	if signals.IsRealtime(sig) {
 		q.realtimeTurn = q.newTurn()
 		for higher := range set.Intersect(q.signals).Intersect(signals.Range(sig+1, signals.RTMax)).All() {
 			q.lines[higher].passed++

@@ -124,7 +124,7 @@ type likeness struct {
 }
 
 func like(info siginfo.Info) likeness {
-	if !signals.Realtime().Has(info.Signal) {
+	if !signals.IsRealtime(info.Signal) {
 		return likeness{sig: info.Signal}
 	}
 	return likeness{info.Signal, info.PID, info.Value}

@@ -152,7 +152,7 @@ func (s *Store) next(set signals.Set) syscall.Signal {
 	// Only a realtime signal can do without a look at the backlog, and only if that has
 	// announced nothing new. An instance of a standard signal there must merge with this one.
 	sig := s.queue.next(set)
-	if !signals.Realtime().Has(sig) || s.hasUnread(set) {
+	if !signals.IsRealtime(sig) || s.hasUnread(set) {
 		s.refill(set)
 		sig = s.queue.next(set)
 	}
@@ -179,7 +179,7 @@ func (s *Store) hasUnread(set signals.Set) bool { return s.unread.Meets(s.toRefi
 
 // rivals returns the signals that would go before sig, or discard it, had they come.
 func (s *Store) rivals(sig syscall.Signal, set signals.Set) signals.Set {
-	if signals.Realtime().Has(sig) {
+	if signals.IsRealtime(sig) {
 		return signals.Range(signals.RTMin, sig).Intersect(set).Minus(s.queue.signals)
 	}
 	return signals.Discards(sig)
@@ -197,7 +197,7 @@ func (s *Store) prepare(set signals.Set, look bool) (sig syscall.Signal) {
 		sig = s.queue.next(set)
 	}
 	// After the hand-over, merging could drop a signal that was sent in answer to this one.
-	if sig != 0 && !signals.Realtime().Has(sig) {
+	if sig != 0 && !signals.IsRealtime(sig) {
 		s.source.Merge(sig)
 	}
 	return sig

@@ -116,7 +116,7 @@ func (s *source) mode(sig syscall.Signal) handler.Mode {
 	switch held := s.held.Has(sig); {
 	case masks.CanBlock && s.forExec.Has(sig):
 		return s.execMode
-	case held && signals.Realtime().Has(sig):
+	case held && signals.IsRealtime(sig):
 		return handler.Block
 	case held && masks.Blockable().Has(sig):
 		return handler.Terminal

@@ -82,7 +82,7 @@ func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 // value, and from this process.
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	info.PID = int32(unix.Getpid())
-	if realtime := signals.Realtime().Has(info.Signal); realtime || info.Origin == siginfo.Queue || info.Value != 0 {
+	if realtime := signals.IsRealtime(info.Signal); realtime || info.Origin == siginfo.Queue || info.Value != 0 {
 		if err := Sigqueue(int(info.PID), info.Signal, info.Value); err == nil || realtime {
 			return info, err
 		}

@@ -78,7 +78,7 @@ func Sigqueue(to int, sig syscall.Signal, value int32) error {
 // SendAgain sends a signal to this process as it first came, and returns it as it will
 // arrive. Linux lets a thread name any sender if it addresses the process by its own id.
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
-	realtime := signals.Realtime().Has(info.Signal)
+	realtime := signals.IsRealtime(info.Signal)
 	if err := sigqueueinfo(unix.Gettid(), info); err != nil {
 		if !realtime {
 			err = killSelf(info.Signal)

@@ -38,12 +38,15 @@ func Realtime() Set {
 	return Range(RTMin, RTMax)
 }
 
+// IsRealtime reports whether [Realtime] has sig.
+func IsRealtime(sig syscall.Signal) bool { return HasRealtime && sig >= RTMin && sig <= RTMax }
+
 // Name returns the name of sig, or its number where it has none.
 func Name(sig syscall.Signal) string {
 	if !Valid(sig) {
 		return strconv.Itoa(int(sig))
 	}
-	if Realtime().Has(sig) {
+	if IsRealtime(sig) {
 		// Always counted from SIGRTMIN: the range's length differs by kernel.
 		if sig == RTMin {
 			return "SIGRTMIN"

@@ -111,7 +111,7 @@ func (w *Watcher) forget(set signals.Set) {
 // Received must be called for each signal that has come. Sends of a standard signal
 // merge, so one arrival settles all of them.
 func (w *Watcher) Received(sig syscall.Signal) {
-	if signals.Realtime().Has(sig) {
+	if signals.IsRealtime(sig) {
 		w.owed[sig]--
 	} else {
 		w.forget(signals.One(sig))
