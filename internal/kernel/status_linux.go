@@ -14,6 +14,7 @@ import (
 type status struct {
 	state                                     byte
 	queued                                    int // for all processes of the user
+	threads                                   int // of the process
 	ended                                     bool
 	pending, shared, blocked, ignored, caught signals.Set
 }
@@ -26,10 +27,11 @@ func parseStatus(text string) (status, error) {
 	// A thread caught in its last moment shows empty sets and no siblings.
 	state, _ := field(text, "State")
 	threads, _ := field(text, "Threads")
-	if strings.HasPrefix(state, "Z") || strings.HasPrefix(state, "X") || threads == "0" {
-		return status{state: 'X', ended: true}, nil
-	}
 	var s status
+	s.threads, _ = strconv.Atoi(threads)
+	if strings.HasPrefix(state, "Z") || strings.HasPrefix(state, "X") || threads == "0" {
+		return status{state: 'X', threads: s.threads, ended: true}, nil
+	}
 	if state != "" {
 		s.state = state[0]
 	}

@@ -40,15 +40,6 @@ func Threads() (ids []ThreadID) {
 	}
 }
 
-// CountThreads returns how many threads this process has, or 0 without procfs.
-func CountThreads() int {
-	var stat unix.Stat_t
-	if unix.Stat("/proc/self/task", &stat) != nil {
-		return 0
-	}
-	return int(stat.Nlink) - 2
-}
-
 // CPUTime reads the CPU clock of one of this process's threads. If the kernel refuses,
 // the thread is taken to have run all the time.
 func CPUTime(id ThreadID) (_ time.Duration, alive bool) {
@@ -87,6 +78,12 @@ func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
 func (r *StatusReader) Queued() (n int, known bool) {
 	s, err := r.read(MainThread())
 	return s.queued, err == nil
+}
+
+// CountThreads returns how many threads this process has, or 0 without procfs.
+func (r *StatusReader) CountThreads() int {
+	s, _ := r.read(MainThread())
+	return s.threads
 }
 
 func (r *StatusReader) read(id ThreadID) (status, error) {

@@ -84,7 +84,7 @@ func (t *threads) waitForHandlers(set signals.Set, scope dispatch.Scope) dispatc
 	if scope == dispatch.Likely && recent && !t.hidesMasks && !t.waitForMain().Meets(set) {
 		return dispatch.Likely
 	}
-	if ended := t.findSuspects(); ended || t.list == nil || kernel.CountThreads() != len(t.list) {
+	if ended := t.findSuspects(); ended || t.list == nil || t.status.CountThreads() != len(t.list) {
 		t.refresh()
 		t.findSuspects()
 	}

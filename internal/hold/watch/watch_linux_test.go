@@ -91,6 +91,17 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 	}
 }
 
+// In a busy process, one allocation can cost the caller a share of the collector's work.
+func TestALookDoesNotAllocate(t *testing.T) {
+	kt.Isolate(t, func() {
+		w := open(t)
+		runtime.LockOSThread()
+		// A new thread does cost a new list, which the average rounds away.
+		allocs := testing.AllocsPerRun(500, func() { w.WaitForHandlers(usr1, dispatch.Every) })
+		kt.Equal(t, "allocations", allocs, 0)
+	})
+}
+
 // A main thread that has dequeued a signal, and is slow to get to the handler, looks
 // like one that spins.
 func TestALikelyLookGivesARunningMainThreadItsFullTime(t *testing.T) {
