@@ -90,8 +90,10 @@ func (q *queue) oldest(sig syscall.Signal) *siginfo.Info {
 func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 	if signals.IsRealtime(sig) {
 		q.realtimeTurn = q.newTurn()
-		for higher := range set.Intersect(q.signals).Intersect(signals.Range(sig+1, signals.RTMax)).All() {
-			q.lines[higher].passed++
+		for other := range set.Intersect(q.signals).Intersect(signals.Realtime()).All() {
+			if other > sig {
+				q.lines[other].passed++
+			}
 		}
 	}
 	if !q.lines[sig].pop() {

@@ -49,6 +49,14 @@ func Open(wakeFD int) {
 
 // Read empties the ring, oldest record first.
 func Read(each func(Arrival)) {
+	if !shared.counting.empty() || hasNews() {
+		read(each)
+	}
+}
+
+func hasNews() bool { return shared.head.Load() != 0 || shared.news.Load() != 0 }
+
+func read(each func(Arrival)) {
 	var bare signals.Set
 	for head := shared.head.Load(); tail != head; tail++ {
 		s := &tables.ring[tail%ringSlots]
@@ -104,7 +112,7 @@ func readCounts(each func(Arrival)) (found signals.Set) {
 // change of [LastArrival]. The handler writes to the descriptor only meanwhile, so a
 // pipe never fills and errno never changes. It may overlap any call but itself.
 func Sleep(sleep func()) {
-	if shared.asleep.Store(1); shared.head.Load() == 0 && shared.news.Load() == 0 {
+	if shared.asleep.Store(1); !hasNews() {
 		sleep()
 	}
 	shared.asleep.Store(0)

@@ -99,6 +99,8 @@ const (
 // A section is a short stretch of the handler that Go code can wait out.
 type section struct{ begun, ended atomic.Uint32 }
 
+func (s *section) empty() bool { return s.ended.Load() == s.begun.Load() }
+
 // await returns when no handler is in the section, with how often it has begun.
 func (s *section) await() uint32 {
 	for pause := (kernel.Backoff{}); ; pause.Wait() {

@@ -45,7 +45,7 @@ func (s *source) dequeue(set signals.Set) (more bool) {
 	for i := range s.batch {
 		sig := s.batch[i].Signal
 		s.watcher.Received(sig)
-		if signals.JobControl().Has(sig) {
+		if !signals.IsRealtime(sig) && signals.JobControl().Has(sig) { // the cheaper test first
 			handler.Dequeued(sig)
 		}
 	}

@@ -51,18 +51,15 @@ func (s Set) Len() int                    { return bits.OnesCount64(s.lo) + bits
 func (s Set) All() iter.Seq[syscall.Signal] {
 	return func(yield func(syscall.Signal) bool) {
 		for rest := s; !rest.Empty(); {
-			sig := rest.lowest()
-			if !yield(sig) {
+			var n int
+			if rest.lo != 0 {
+				n, rest.lo = bits.TrailingZeros64(rest.lo)+1, rest.lo&(rest.lo-1)
+			} else {
+				n, rest.hi = bits.TrailingZeros64(rest.hi)+65, rest.hi&(rest.hi-1)
+			}
+			if !yield(syscall.Signal(n)) {
 				return
 			}
-			rest = rest.Less(sig)
 		}
 	}
-}
-
-func (s Set) lowest() syscall.Signal {
-	if s.lo != 0 {
-		return syscall.Signal(bits.TrailingZeros64(s.lo) + 1)
-	}
-	return syscall.Signal(bits.TrailingZeros64(s.hi) + 65)
 }

@@ -25,7 +25,7 @@ const pad = 4 * int(^uintptr(0)>>63)
 const cldExited, cldDumped, cldContinued = 1, 3, 6
 
 func (l *layout) decode(info *Info, b []byte) {
-	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at:])) }
+	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at : at+4])) }
 	*info = Info{Signal: syscall.Signal(field(0)), PID: -1, UID: -1}
 	info.Code = field(l.code)
 	info.Origin = origin(info.Code)
