@@ -83,7 +83,7 @@ func Sigqueue(pid int, sig syscall.Signal, value int32) error {
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	info.PID = int32(unix.Getpid())
 	if realtime := signals.IsRealtime(info.Signal); realtime || info.Origin == siginfo.Queue || info.Value != 0 {
-		if err := Sigqueue(int(info.PID), info.Signal, info.Value); err == nil || realtime {
+		if err := Sigqueue(int(info.PID), info.Signal, info.Value); err == nil || realtime || err == unix.EAGAIN {
 			return info, err
 		}
 	}
