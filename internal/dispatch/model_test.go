@@ -171,6 +171,9 @@ func (r *run) settle() {
 			r.failf("a signal has ended one context and not another")
 		}
 	}
+	if len(r.ring) > 0 && r.held.Meets(signals.Realtime()) {
+		r.failf("the handler's records are piling up")
+	}
 	if lost := r.pendingSet().Minus(r.held); !lost.Empty() && !r.blocked {
 		r.failf("%s is no longer held, and has had no effect", signals.Names(lost))
 	}

@@ -61,6 +61,25 @@ func TestInspectRefusesAnotherNamespacesProcfs(t *testing.T) {
 	})
 }
 
+// The threads cannot be listed, so the signal goes from one to the next until each blocks it.
+func TestExecWithoutProcfsPassesOnAPendingSignal(t *testing.T) {
+	kt.NeedExactPending(t)
+	inNamespaces(0).Run(t, func() {
+		h := kt.Hold(t, usr2)
+		if kt.Generation() > 0 {
+			kt.Equal(t, "pending in the new program", h.Pending(), of(usr2))
+			return
+		}
+		path, argv, env := kt.NextGeneration(t) // which asks procfs
+		mountOnProc("tmpfs")(t)
+		for range kt.Count(1000, 50) {
+			kt.NewThread().Run(func() {})
+		}
+		kt.RaiseHere(t, usr2)
+		t.Fatal(sigmask.Exec(path, argv, env, sigmask.ExecAttr{Blocked: of(usr2)}))
+	})
+}
+
 func TestInspectWithoutProcfsDoesNotCallAProcessDead(t *testing.T) {
 	inNamespaces(0).Run(t, func() {
 		mountOnProc("tmpfs")(t)
