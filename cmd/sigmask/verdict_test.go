@@ -31,7 +31,8 @@ func TestIgnored(t *testing.T) {
 		p := start(t, "ignore")
 		says(t, p.PID, sig, "would do nothing: "+why)
 		p.Send(sig)
-		isPending(t, p.PID, sig, false)
+		// FreeBSD drops an ignored SIGCONT only when a thread next runs.
+		kt.Eventually(t, "the kernel has dropped it", func() bool { return !kt.ViewOf(t, p.PID).Pending.Has(sig) })
 		survives(t, p)
 	}
 }
