@@ -4,6 +4,7 @@ package hosts
 
 import (
 	"os"
+	"syscall"
 	"testing"
 
 	"golang.org/x/sys/unix"
@@ -31,6 +32,10 @@ func TestExecNeedsOnlyExecAndRpath(t *testing.T) {
 	kt.Isolate(t, func() {
 		h := kt.Hold(t, usr2)
 		if kt.Generation() == 0 {
+			// Otherwise syscall.Exec lowers the limit that Go has raised, which needs "proc".
+			var files syscall.Rlimit
+			kt.Must(t, syscall.Getrlimit(syscall.RLIMIT_NOFILE, &files))
+			kt.Must(t, syscall.Setrlimit(syscall.RLIMIT_NOFILE, &files))
 			pledge(t, "stdio exec rpath")
 			kt.KillSelf(t, usr2)
 			kt.Upgrade(t, sigmask.ExecAttr{Blocked: of(usr2), Ignored: of(hup)})
