@@ -7,9 +7,9 @@
 //
 // SIGNAL is a name or a number, such as HUP, SIGRTMIN+3 or 9. The default is SIGTERM.
 // The id of a thread stands for its process, except on OpenBSD. The command works on
-// Linux, FreeBSD and OpenBSD. Install it with
+// Linux, FreeBSD and OpenBSD. Install it from a clone with
 //
-//	go install github.com/go-sigmask/sigmask/cmd/sigmask@latest
+//	go install ./cmd/sigmask
 //
 // For each process it prints the signals that are pending, ignored and caught, those
 // that each thread blocks, and a verdict:

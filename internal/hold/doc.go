@@ -18,5 +18,6 @@
 //	thread.thread       one pinned thread, while Kill signals it
 //	masks.directed      the signals that wait for one thread
 //	kernel.taking       OpenBSD: a send to a thread, against its sigwait
+//	kernel.descriptors  linux/ppc64: the table of function descriptors
 //	sigmask.threadMasks Windows: the masks
 package hold
