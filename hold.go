@@ -87,9 +87,10 @@ func (h *Held) Wait(ctx context.Context) (info Info, err error) {
 // returned, with the rare exceptions of docs/internals.md, "Signals on their way". It
 // reports false if there is none, or if the hold has been released.
 //
-// On Linux, to be sure that there is none it looks at the other threads, which in a busy
-// process takes a good part of a millisecond. In a hot loop, poll a context of
-// [NotifyContext], or a flag that a goroutine sets after [Held.Wait].
+// On Linux, finding none takes about a microsecond if the process has had no signal since the
+// last call. After any, even one of the runtime's, it has to look at the other threads: in a
+// busy process, about 0.5 ms with 50 threads and 1.5 ms with 1,000. In a hot loop, poll a
+// context of [NotifyContext], or a flag that a goroutine sets after [Held.Wait].
 func (h *Held) TryWait() (Info, bool) {
 	var info siginfo.Info
 	if !h.hold.TryWait(&info) {
