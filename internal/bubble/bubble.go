@@ -82,10 +82,15 @@ func (h Home) Do(f func()) {
 // NewGate returns a gate that is shut, and that can be opened from home.
 func (h Home) NewGate() *Gate {
 	g := new(Gate)
+	h.Shut(g)
+	return g
+}
+
+// Shut is NewGate for a zero Gate that is part of something else.
+func (h Home) Shut(g *Gate) {
 	if h.away() {
 		g.shut.Lock()
 	} else {
 		g.opened = make(chan struct{})
 	}
-	return g
 }

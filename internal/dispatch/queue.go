@@ -35,8 +35,11 @@ const maxPassed = 1024
 // the terminal gives way, because a release would not hand it on.
 func (q *queue) add(info *siginfo.Info) {
 	sig, l := info.Signal, &q.lines[info.Signal]
-	switch realtime := signals.IsRealtime(sig); {
-	case !realtime && q.signals.Has(sig):
+	switch realtime, queued := signals.IsRealtime(sig), len(l.items) > 0; {
+	case queued && realtime:
+		l.items = append(l.items, *info)
+		return
+	case queued:
 		if l.items[0].FromTerminal {
 			l.items[0] = *info
 		}
@@ -46,8 +49,7 @@ func (q *queue) add(info *siginfo.Info) {
 	case !q.signals.Meets(signals.Realtime()):
 		q.realtimeTurn = q.newTurn()
 	}
-	q.signals = q.signals.With(sig)
-	l.items = append(l.items, *info)
+	q.signals, l.items = q.signals.With(sig), append(l.items, *info)
 }
 
 func (q *queue) newTurn() uint64 {

@@ -148,6 +148,10 @@ func withJobControl(set signals.Set) signals.Set {
 
 // next returns the signal of set that a taker would get, or 0, and leaves it queued.
 func (s *Store) next(set signals.Set) syscall.Signal {
+	// A queued realtime signal has no rival if the taker wants no other, as in a drain.
+	if sig := set.Only(); signals.IsRealtime(sig) && s.queue.signals.Meets(set) {
+		return sig
+	}
 	s.Poll()
 	// Only a realtime signal can do without a look at the backlog, and only if that has
 	// announced nothing new. An instance of a standard signal there must merge with this one.

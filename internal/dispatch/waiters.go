@@ -14,7 +14,7 @@ type Waiter struct {
 	place link[*Waiter] // in the hold's waiters, while it is parked
 
 	finished bool
-	done     *bubble.Gate
+	done     bubble.Gate
 	info     siginfo.Info
 	err      error
 	claim    *claim
@@ -24,6 +24,12 @@ type Waiter struct {
 type claim struct {
 	undecided int
 	used      bool
+}
+
+func (d *Dispatcher) newWaiter(h *Hold, g *group[*Hold]) *Waiter {
+	w := &Waiter{hold: h, group: g}
+	d.home.Shut(&w.done)
+	return w
 }
 
 // Wait takes one signal.
@@ -37,7 +43,7 @@ func (d *Dispatcher) Wait(ctx context.Context, h *Hold, info *siginfo.Info) erro
 	if ok {
 		return nil
 	}
-	w := &Waiter{hold: h, group: &d.awaited, done: d.home.NewGate()}
+	w := d.newWaiter(h, &d.awaited)
 	d.block(ctx, w)
 	if *info = w.info; w.err == context.Canceled {
 		return ctx.Err()
@@ -48,7 +54,7 @@ func (d *Dispatcher) Wait(ctx context.Context, h *Hold, info *siginfo.Info) erro
 // Expect enlists a context for the signals of h, which has no other taker. The contexts that
 // want a signal count as one taker. The caller follows it with [Dispatcher.Await].
 func (d *Dispatcher) Expect(h *Hold) *Waiter {
-	w := &Waiter{hold: h, group: &d.contexts, done: d.home.NewGate()}
+	w := d.newWaiter(h, &d.contexts)
 	d.lock()
 	defer d.unlock()
 	d.store.recheck(h.set)

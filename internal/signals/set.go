@@ -47,6 +47,17 @@ func (s Set) Meets(o Set) bool            { return !s.Intersect(o).Empty() }
 func (s Set) Empty() bool                 { return s.lo|s.hi == 0 }
 func (s Set) Len() int                    { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
 
+// Only returns the member of a set of one, and otherwise 0.
+func (s Set) Only() syscall.Signal {
+	switch {
+	case s.hi == 0 && s.lo&(s.lo-1) == 0:
+		return syscall.Signal(bits.Len64(s.lo))
+	case s.lo == 0 && s.hi&(s.hi-1) == 0:
+		return syscall.Signal(bits.Len64(s.hi) + 64)
+	}
+	return 0
+}
+
 // All yields the members in ascending order.
 func (s Set) All() iter.Seq[syscall.Signal] {
 	return func(yield func(syscall.Signal) bool) {
