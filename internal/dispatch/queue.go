@@ -92,8 +92,8 @@ func (q *queue) oldest(sig syscall.Signal) *siginfo.Info {
 func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 	if signals.IsRealtime(sig) {
 		q.realtimeTurn = q.newTurn()
-		for other := range set.Intersect(q.signals).Intersect(signals.Realtime()).All() {
-			if other > sig {
+		for other := range set.Intersect(q.signals).All() {
+			if other > sig && signals.IsRealtime(other) {
 				q.lines[other].passed++
 			}
 		}

@@ -15,10 +15,15 @@ func (s *Store) Release(set, blocked signals.Set) error {
 	if set.Empty() {
 		return nil
 	}
-	// A realtime signal is blocked on each thread that it has reached, so the rest of a
-	// backlog goes to the unlikely ones.
-	if s.Drain(set.Minus(blocked), Likely); s.queue.signals.Intersect(set).Meets(signals.Realtime()) {
-		s.Drain(set.Minus(blocked), Every)
+	// A realtime signal is blocked on each thread that it has reached, so it can have an old
+	// backlog, which goes to the unlikely threads. For any other, a recent send is all to fear.
+	open := set.Minus(blocked)
+	realtime := open.Intersect(signals.Realtime())
+	if !realtime.Empty() || !s.source.Unsure(withJobControl(open), Likely).Empty() {
+		s.Drain(open, Likely)
+	}
+	if s.queue.signals.Meets(realtime) {
+		s.Drain(open, Every)
 	}
 	s.held = s.held.Minus(set)
 	err := s.catch(signals.Set{})
@@ -34,7 +39,7 @@ func (s *Store) Release(set, blocked signals.Set) error {
 		}
 		s.lent = loan{}
 	}
-	return errors.Join(err, s.raise(set.Minus(blocked)))
+	return errors.Join(err, s.raise(open))
 }
 
 func (s *Store) raise(set signals.Set) error {

@@ -148,10 +148,6 @@ func withJobControl(set signals.Set) signals.Set {
 
 // next returns the signal of set that a taker would get, or 0, and leaves it queued.
 func (s *Store) next(set signals.Set) syscall.Signal {
-	// A queued realtime signal has no rival if the taker wants no other, as in a drain.
-	if sig := set.Only(); signals.IsRealtime(sig) && s.queue.signals.Meets(set) {
-		return sig
-	}
 	s.Poll()
 	// Only a realtime signal can do without a look at the backlog, and only if that has
 	// announced nothing new. An instance of a standard signal there must merge with this one.
@@ -212,10 +208,14 @@ func (s *Store) mayHave(set signals.Set) bool { return set.Meets(s.queue.signals
 
 // take removes the next signal of set from the queue.
 func (s *Store) take(set signals.Set, look bool, info *siginfo.Info) bool {
-	sig := s.prepare(set, look)
-	if sig != 0 {
-		*info = *s.queue.oldest(sig)
-		s.queue.remove(sig, set)
+	// A queued realtime signal has no rival if the taker wants no other, as in a drain.
+	sig := set.Only()
+	if !signals.IsRealtime(sig) || !s.queue.signals.Meets(set) {
+		if sig = s.prepare(set, look); sig == 0 {
+			return false
+		}
 	}
-	return sig != 0
+	*info = *s.queue.oldest(sig)
+	s.queue.remove(sig, set)
+	return true
 }
