@@ -175,9 +175,11 @@ func (s *filtered) hold() (err error) {
 
 	kt.Send(t, term, 1)
 	kt.AwaitPending(t, h, term)
-	kt.Equal(t, "signals for os/signal during the hold", len(s.notified), 0)
 	s.sendBacklog()
-	kt.AwaitPending(t, h, s.queued)
+	kt.Take(t, h, term) // which also reads the backlog, so that Release has to put it back
+	kt.Send(t, term, 1)
+	kt.AwaitPending(t, h, term)
+	kt.Equal(t, "signals for os/signal during the hold", len(s.notified), 0)
 	err = h.Release()
 	kt.Receive(t, "the SIGTERM that Release hands on", s.notified)
 	if err != nil {
