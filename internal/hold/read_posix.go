@@ -25,7 +25,7 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 	} else {
 		more = s.dequeue(backlog)
 	}
-	if s.woken.Load() {
+	if s.lookDue.Load() {
 		s.findDirected()
 	}
 	held, noted = s.arrived, s.noted
@@ -61,6 +61,9 @@ func (s *source) readRing() {
 		}
 		s.watcher.Received(a.Info.Signal)
 		s.threads.Recorded(a)
+		if a.BlockedOn != 0 {
+			s.lookDue.Store(true)
+		}
 		s.exempt.recorded(a)
 		if !a.Merged {
 			s.arrived = append(s.arrived, a.Info)
@@ -80,13 +83,14 @@ func (s *source) readRing() {
 	}
 }
 
-// findDirected is left to the reader, or whoever gets there first. But in a bubble a timer
-// would run on fake time.
+// findDirected keeps the timer of [masks.Threads.FindDirected] going. In a bubble that would
+// run on fake time, so it is left to the reader.
 func (s *source) findDirected() {
 	if bubble.Inside() {
+		s.Wake()
 		return
 	}
-	if s.woken.Store(false); !s.held.Meets(masks.Blockable()) {
+	if s.lookDue.Store(false); !s.held.Meets(masks.Blockable()) {
 		return
 	}
 	switch after := s.threads.FindDirected(); {
@@ -131,7 +135,7 @@ func (s *source) Later(sig syscall.Signal) (later signals.Set) {
 
 func (s *source) Sleep() {
 	handler.Sleep(s.watcher.Sleep)
-	s.woken.Store(true)
+	s.lookDue.Store(true)
 }
 
 func (s *source) Wake() { s.watcher.Wake() }

@@ -34,7 +34,7 @@ type source struct {
 
 	arrived, noted, batch []siginfo.Info          // for the next Read
 	seen                  [signals.Cap + 1]uint32 // [handler.LastArrival], at the last Read
-	woken                 atomic.Bool             // since the last Read
+	lookDue               atomic.Bool             // a mask has changed, or the timer may have fired
 	look                  *time.Timer             // wakes the reader for [masks.Threads.FindDirected]
 }
 

@@ -142,6 +142,21 @@ func TestRealtimeSignalsThatOthersAimAtAThreadArrive(t *testing.T) {
 	})
 }
 
+// With one processor the reader first runs when the ring has been read, so nothing wakes it.
+func TestASignalAimedAtAThreadArrivesThoughTheReaderMissedTheFirst(t *testing.T) {
+	rt := kt.Realtime(t, 1)
+	kt.NeedView(t)
+	kt.IsolateHold(t, func() {
+		runtime.GOMAXPROCS(1)
+		runtime.LockOSThread()
+		kt.Hold(t, usr1) // the first hold yields the processor
+		h := kt.Hold(t, rt)
+		kt.Meet(t, h, rt)
+		kt.RaiseHere(t, rt)
+		kt.Elsewhere(func() { kt.Take(t, h, rt) })
+	})
+}
+
 func TestOneRealtimeSignalDoesNotStarveAnother(t *testing.T) {
 	low, high := kt.Realtime(t, 1), kt.Realtime(t, 2)
 	kt.IsolateHold(t, func() {
