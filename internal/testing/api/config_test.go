@@ -119,7 +119,7 @@ func TestMapstructureMayPassAnyGoValue(t *testing.T) {
 func TestABadGoValueIsNamedAndChangesNothing(t *testing.T) {
 	for says, value := range map[string]any{
 		`"-1"`: int8(-1), `"-2"`: json.Number("-2"), `"1.5"`: 1.5, `"NaN"`: math.NaN(), `"4294967298"`: float64(1<<32 + 2),
-		`"0"`: syscall.Signal(0), `"300"`: sigmask.Signal{Signal: 300}, `"true"`: true, "is a map": map[string]any{"signal": 2},
+		`"0"`: syscall.Signal(0), `"200"`: sigmask.Signal{Signal: 200}, `"true"`: true, "is a map": map[string]any{"signal": 2},
 		`"{2}"`: struct{ n int }{2}, `entry 2 of the list: "null"`: []os.Signal{os.Kill, nil}, `entry 1 of the list: "[2]"`: [][]int{{2}},
 	} {
 		set, sig := sigmask.Of(syscall.SIGQUIT), sigmask.Signal{Signal: syscall.SIGQUIT}

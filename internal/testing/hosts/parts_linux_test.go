@@ -231,9 +231,9 @@ func (s *filtered) keepsABacklog(run func(path string) error) error {
 	}
 	for ok := true; ok; _, ok = h.TryWait() { // what a Release that failed has left
 	}
-	s.sendBacklog()
 	kt.Send(s.t, term, 1)
-	kt.AwaitPending(s.t, h, term)
+	kt.AwaitPending(s.t, h, term) // so that it has the first turn
+	s.sendBacklog()
 	if err = run(os.Getenv(damagedVar)); errors.Is(err, syscall.ENOEXEC) {
 		err = nil
 	} else if err == nil {
