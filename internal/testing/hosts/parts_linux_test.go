@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -158,6 +159,7 @@ func (s *filtered) hold() (err error) {
 			return err
 		}
 	}
+	s.blockOnMainThread(h)
 	for sig := range s.set.All() {
 		takeAfterSleeping(t, h, sig, func() { kt.Send(t, sig, 1) })
 		kt.Send(t, sig, 1)
@@ -197,6 +199,22 @@ func (s *filtered) hold() (err error) {
 	kt.Send(t, term, 1)
 	kt.AwaitCause(t, ctx, term)
 	return nil
+}
+
+// blockOnMainThread gives Release a thread to interrupt. Nobody reads the kernel's queue
+// meanwhile, so each signal goes to the handler on one more thread.
+func (s *filtered) blockOnMainThread(h *sigmask.Held) {
+	for {
+		for m := range handler.ThreadMasks {
+			if m.Thread() == kernel.MainThread() && m.Added().Has(s.caught) {
+				return
+			}
+		}
+		changes := handler.MaskChanges()
+		kt.Send(s.t, s.caught, 1)
+		kt.Eventually(s.t, "the handler has blocked it", func() bool { return handler.MaskChanges() != changes })
+		kt.Take(s.t, h, s.caught)
+	}
 }
 
 func (s *filtered) observe() error {
