@@ -62,9 +62,9 @@
 //
 // Standard signals come in rotation, with each other and with the realtime ones as a whole.
 // Of two sends of one that the kernel is delivering at the same moment, either may count as
-// the first. The lowest realtime signal comes first, except that one which has been passed
-// over 1,024 times in a row goes next. In a flood of a higher signal, a lower one that the
-// kernel is just delivering may be overtaken.
+// the first, and rarely both come. The lowest realtime signal comes first, except that one which
+// has been passed over 1,024 times in a row goes next. In a flood of a higher signal, a lower
+// one that the kernel is just delivering may be overtaken.
 //
 // # Realtime signals
 //

@@ -225,10 +225,12 @@ func repair(sig syscall.Signal) {
 // into the handler with more instances, which a blocked signal would have merged with this
 // one. The kernel chose their entry point when it dequeued them. So Taken installs the
 // other entry point of the pair, and [Read] reports as Merged what comes through the old.
+// That lasts until the next call: a thread that stalls for longer delivers its instance.
 //
 // The caller holds [kernel.ActionMu].
 func Taken(sig syscall.Signal) {
-	now, _ := kernel.ActionOf(sig)
+	var now kernel.Action
+	kernel.Sigaction(sig, nil, &now)
 	if entry := entryOf(sig, now); entry >= 0 {
 		actions[sig].entry = entry
 		enter(sig, now, entry^1)

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
@@ -42,16 +43,22 @@ func TestKillsBeforeOneWaitAreOneSignal(t *testing.T) {
 		kt.Run(t, name, func(t *testing.T) {
 			kt.Child{Setup: keepMainThread}.Run(t, func() {
 				load()
-				h := kt.Hold(t, usr1)
+				h, barrier := kt.Hold(t, usr1), kt.Hold(t, usr2)
 				for round := range kt.AtLeast(50) {
 					kt.KillSelf(t, usr1)
 					if round%2 == 0 {
 						// Wait then has one at hand while the next is on its way.
-						kt.Equal(t, "pending", h.Pending(), of(usr1))
+						kt.AwaitPending(t, h, usr1)
 					}
 					kt.KillSelf(t, usr1)
 					kt.KillSelf(t, usr1)
 					kt.Take(t, h, usr1)
+					// A thread takes this only once its handler is through with any SIGUSR1. So
+					// none stalls into the next round, and Pending has nothing left to wait for.
+					for _, id := range kernel.Threads() {
+						kt.SignalThread(t, int(id), usr2)
+						kt.Take(t, barrier, usr2)
+					}
 					if pending := h.Pending(); pending != empty {
 						t.Fatalf("round %d: %v is pending again", round, pending)
 					}
