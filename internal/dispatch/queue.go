@@ -31,25 +31,29 @@ type line struct {
 // maxPassed is how often a realtime signal is passed over before it gets a turn.
 const maxPassed = 1024
 
-// add queues a realtime signal, and merges any other with its pending instance. One from
-// the terminal gives way, because a release would not hand it on.
-func (q *queue) add(info *siginfo.Info) {
-	sig, l := info.Signal, &q.lines[info.Signal]
-	switch realtime, queued := signals.IsRealtime(sig), len(l.items) > 0; {
-	case queued && realtime:
-		l.items = append(l.items, *info)
-		return
-	case queued:
-		if l.items[0].FromTerminal {
-			l.items[0] = *info
+// add queues the realtime signals of list, and merges any other with its pending instance.
+// One from the terminal gives way, because a release would not hand it on.
+func (q *queue) add(list ...siginfo.Info) {
+	for n := 0; len(list) > 0; list = list[n:] {
+		sig, l := list[0].Signal, &q.lines[list[0].Signal]
+		n = 1
+		switch {
+		case signals.IsRealtime(sig):
+			if !q.signals.Meets(signals.Realtime()) {
+				q.realtimeTurn = q.newTurn()
+			}
+			for n < len(list) && list[n].Signal == sig {
+				n++
+			}
+		case len(l.items) == 0:
+			l.turn = q.newTurn()
+		case l.items[0].FromTerminal:
+			l.items = l.items[:0]
+		default:
+			continue
 		}
-		return
-	case !realtime:
-		l.turn = q.newTurn()
-	case !q.signals.Meets(signals.Realtime()):
-		q.realtimeTurn = q.newTurn()
+		q.signals, l.items = q.signals.With(sig), append(l.items, list[:n]...)
 	}
-	q.signals, l.items = q.signals.With(sig), append(l.items, *info)
 }
 
 func (q *queue) newTurn() uint64 {
@@ -60,10 +64,8 @@ func (q *queue) newTurn() uint64 {
 // addFirst undoes the taking of info, whose turn it was.
 func (q *queue) addFirst(info siginfo.Info) {
 	later := q.takeAll(signals.One(info.Signal))
-	q.add(&info)
-	for _, info := range later {
-		q.add(&info)
-	}
+	q.add(info)
+	q.add(later...)
 	q.lines[info.Signal].turn = 0
 }
 

@@ -50,7 +50,7 @@ func (s *Store) raise(set signals.Set) error {
 		if heard.Has(info.Signal) {
 			s.note(info) // ahead of the handler's note, whose sender is this process
 		} else if err != nil {
-			s.queue.add(&info)
+			s.queue.add(info)
 		}
 	}
 	return err
@@ -113,11 +113,11 @@ func (s *Store) TakeBack() {
 				continue
 			}
 		}
-		s.queue.add(&info)
+		s.queue.add(info)
 	}
 	for _, info := range back {
 		if ours[like(info)]--; ours[like(info)] < 0 {
-			s.queue.add(&info)
+			s.queue.add(info)
 		}
 	}
 }

@@ -57,9 +57,7 @@ func (s *Store) read(backlog signals.Set) (n int, more bool) {
 	for _, info := range noted {
 		s.note(info)
 	}
-	for i := range held {
-		s.queue.add(&held[i])
-	}
+	s.queue.add(held...)
 	for sig := range s.queue.signals.Intersect(signals.JobControl()).All() {
 		if s.source.Later(sig).Meets(signals.Discards(sig)) {
 			s.queue.remove(sig, signals.Set{})

@@ -71,7 +71,8 @@ type replaced struct {
 // entryOf returns the entry point of act, or -1 if act is not the handler. Only the
 // pairs that sig has used count.
 func entryOf(sig syscall.Signal, act kernel.Action) int {
-	used := catchers()[:min(2*len(actions[sig].replaced), len(catchers()))]
+	all := catchers()
+	used := all[:min(2*len(actions[sig].replaced), len(all))]
 	return slices.IndexFunc(used, func(c kernel.Action) bool { return c.Handler == act.Handler })
 }
 

@@ -20,26 +20,12 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 	if s.exempt.thread != 0 {
 		backlog = backlog.Minus(signals.Realtime()) // that thread is taking them, and two takers would reorder them
 	}
-	if backlog.Empty() {
-		s.readRing()
-	} else {
-		more = s.dequeue(backlog)
+	var directed bool
+	if s.batch = s.batch[:0]; !backlog.Empty() {
+		directed = s.threads.DeliverDirected(backlog)
+		s.batch, more = s.watcher.Dequeue(s.batch, backlog)
 	}
-	if s.lookDue.Load() {
-		s.findDirected()
-	}
-	held, noted = s.arrived, s.noted
-	s.arrived, s.noted = s.arrived[:0], s.noted[:0]
-	if cap(held) > 256 {
-		s.arrived = nil
-	}
-	return held, noted, more
-}
-
-// dequeue takes one batch from the kernel, and reports whether more may be there.
-func (s *source) dequeue(set signals.Set) (more bool) {
-	directed := s.threads.DeliverDirected(set)
-	if s.batch, more = s.watcher.Dequeue(s.batch[:0], set); !more {
+	if !more {
 		s.readRing() // the kernel's queue has run out, so what the ring has left it earlier
 	}
 	for i := range s.batch {
@@ -49,8 +35,15 @@ func (s *source) dequeue(set signals.Set) (more bool) {
 			handler.Dequeued(sig)
 		}
 	}
-	s.arrived = append(s.arrived, s.batch...)
-	return more || directed
+	if s.lookDue.Load() {
+		s.findDirected()
+	}
+	held, noted = append(s.arrived, s.batch...), s.noted
+	s.arrived, s.noted = held[:0], s.noted[:0]
+	if cap(held) > 256 {
+		s.arrived = nil
+	}
+	return held, noted, more || directed
 }
 
 func (s *source) readRing() {

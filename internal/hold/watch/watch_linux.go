@@ -20,7 +20,7 @@ type Watcher struct {
 
 	readFD  int
 	readSet signals.Set
-	batch   [batchSize * siginfo.SignalfdSize]byte
+	batch   *batch
 
 	// imitation is true of a kernel such as gVisor, whose signalfds belong to the thread
 	// that made them, and may leave out values.
@@ -31,11 +31,15 @@ type Watcher struct {
 	threads threads
 }
 
+// A batch is allocated alone, which aligns its records to cache lines. The kernel fills
+// those faster.
+type batch [batchSize * siginfo.SignalfdSize]byte
+
 // Open returns a Watcher, and the descriptor that wakes it. After an error nothing
 // is left open.
 func Open() (_ *Watcher, wakeFD int, err error) {
 	var o opener
-	w := new(Watcher)
+	w := &Watcher{batch: new(batch)}
 	wakeFD = o.open("eventfd", func() (int, error) { return unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK) })
 	newSignalfd := func() (int, error) { return signalfd(-1, signals.Set{}) }
 	pollFD := o.open("signalfd", newSignalfd)
@@ -113,30 +117,23 @@ func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info
 	if w.imitation {
 		return pollEach(dst, set)
 	}
-	n, err := w.read(set)
-	if err != nil && err != unix.EAGAIN {
+	if set != w.readSet {
+		if _, err := signalfd(w.readFD, set); err != nil {
+			return pollEach(dst, set)
+		}
+		w.readSet = set
+	}
+	n, _, errno := unix.RawSyscall6(unix.SYS_READ, uintptr(w.readFD), uintptr(unsafe.Pointer(w.batch)), uintptr(len(w.batch)), 0, 0, 0)
+	if errno == unix.EAGAIN {
+		return dst, false
+	} else if errno != 0 {
 		return pollEach(dst, set)
 	}
 	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
 		dst = append(dst, siginfo.Info{})
 		siginfo.DecodeSignalfd(&dst[len(dst)-1], b)
 	}
-	return dst, n == len(w.batch)
-}
-
-// read fills the batch with signals of set, and returns how many bytes they take.
-func (w *Watcher) read(set signals.Set) (int, error) {
-	if set != w.readSet {
-		if _, err := signalfd(w.readFD, set); err != nil {
-			return 0, err
-		}
-		w.readSet = set
-	}
-	n, _, errno := unix.RawSyscall(unix.SYS_READ, uintptr(w.readFD), uintptr(unsafe.Pointer(&w.batch)), uintptr(len(w.batch)))
-	if errno != 0 {
-		return 0, errno
-	}
-	return int(n), nil
+	return dst, int(n) == len(w.batch)
 }
 
 // Received must be called for each signal that has come. Only the BSDs need to know.
