@@ -89,7 +89,7 @@ func (h *Held) Wait(ctx context.Context) (info Info, err error) {
 //
 // On Linux, finding none takes about a microsecond if the process has had no signal since the
 // last call. After any, even one of the runtime's, it has to look at the other threads: in a
-// busy process, about 0.5 ms with 50 threads and 1.5 ms with 1,000. In a hot loop, poll a
+// busy process, about 0.4 ms with 50 threads and 1 ms with 1,000. In a hot loop, poll a
 // context of [NotifyContext], or a flag that a goroutine sets after [Held.Wait].
 func (h *Held) TryWait() (Info, bool) {
 	var info siginfo.Info
