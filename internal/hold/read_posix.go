@@ -35,7 +35,7 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 			handler.Dequeued(sig)
 		}
 	}
-	if s.lookDue.Load() {
+	if s.lookDue.Load() && s.held.Meets(masks.Blockable()) {
 		s.findDirected()
 	}
 	held, noted = append(s.arrived, s.batch...), s.noted
@@ -77,15 +77,13 @@ func (s *source) readRing() {
 }
 
 // findDirected keeps the timer of [masks.Threads.FindDirected] going. In a bubble that would
-// run on fake time, so it is left to the reader.
+// run on fake time, so it is left to the reader, which runs while such a signal is held.
 func (s *source) findDirected() {
 	if bubble.Inside() {
 		s.Wake()
 		return
 	}
-	if s.lookDue.Store(false); !s.held.Meets(masks.Blockable()) {
-		return
-	}
+	s.lookDue.Store(false)
 	switch after := s.threads.FindDirected(); {
 	case after > 0 && s.look == nil:
 		s.look = time.AfterFunc(after, s.Wake)

@@ -9,6 +9,8 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"regexp"
+	"runtime/pprof"
 	"strings"
 	"syscall"
 	"testing"
@@ -274,6 +276,30 @@ func TestAWaiterInsideABubbleIsWokenFromOutside(t *testing.T) {
 			}
 			_, err := h.Wait(t.Context())
 			kt.Fails(t, err, os.ErrClosed)
+		})
+	})
+}
+
+func TestAWaiterInABubbleSleepsAgainAfterASignal(t *testing.T) {
+	asleep := regexp.MustCompile(`(?m)^goroutine \d+ \[(IO wait|syscall).*synctest bubble`)
+	kt.Isolate(t, func() {
+		h, taken := kt.Hold(t, term), make(chan struct{})
+		go func() {
+			for range 3 {
+				kt.Eventually(t, "the waiter sleeps", func() bool {
+					var dump strings.Builder
+					pprof.Lookup("goroutine").WriteTo(&dump, 2)
+					return asleep.MatchString(dump.String())
+				})
+				kt.KillSelf(t, term)
+				<-taken
+			}
+		}()
+		synctest.Test(t, func(t *testing.T) {
+			for range 3 {
+				take(t, h, term)
+				taken <- struct{}{}
+			}
 		})
 	})
 }
