@@ -66,6 +66,8 @@ func (h Home) Go(f func()) {
 	// The runtime's clean-up goroutines are the only way out of a bubble.
 	runtime.AddCleanup(new(*byte), func(f func()) { go f() }, f)
 	runtime.GC()
+	// Only the scheduler's search for work wakes them, and a locked goroutine can park without one.
+	runtime.Gosched()
 }
 
 // Do calls f at home.
