@@ -60,7 +60,8 @@ func (s *stream) fill() {
 // The context ends then.
 func (s *stream) keepFull(n int) context.Context {
 	runtime.GOMAXPROCS(4)
-	s.fill()
+	for s.sent < n && s.send() { // a channel's read of a batch makes room for that many more
+	}
 	ctx, done := context.WithCancel(context.Background())
 	go func() {
 		defer done()
