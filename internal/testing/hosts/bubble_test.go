@@ -9,8 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"regexp"
-	"runtime/pprof"
 	"strings"
 	"syscall"
 	"testing"
@@ -281,15 +279,12 @@ func TestAWaiterInsideABubbleIsWokenFromOutside(t *testing.T) {
 }
 
 func TestAWaiterInABubbleSleepsAgainAfterASignal(t *testing.T) {
-	asleep := regexp.MustCompile(`(?m)^goroutine \d+ \[(IO wait|syscall).*synctest bubble`)
 	kt.Isolate(t, func() {
 		h, taken := kt.Hold(t, term), make(chan struct{})
 		go func() {
 			for range 3 {
 				kt.Eventually(t, "the waiter sleeps", func() bool {
-					var dump strings.Builder
-					pprof.Lookup("goroutine").WriteTo(&dump, 2)
-					return asleep.MatchString(dump.String())
+					return kt.Goroutines("[IO wait", "synctest bubble")+kt.Goroutines("[syscall", "synctest bubble") > 0
 				})
 				kt.KillSelf(t, term)
 				<-taken

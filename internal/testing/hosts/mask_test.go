@@ -48,7 +48,7 @@ func TestKillsBeforeOneWaitAreOneSignal(t *testing.T) {
 					kt.KillSelf(t, usr1)
 					if round%2 == 0 {
 						// Wait then has one at hand while the next is on its way.
-						kt.AwaitPending(t, h, usr1)
+						kt.Equal(t, "pending", h.Pending(), of(usr1))
 					}
 					kt.KillSelf(t, usr1)
 					kt.KillSelf(t, usr1)
