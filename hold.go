@@ -74,12 +74,17 @@ func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 // A standard signal is pending at most once, with its first sender, and realtime signals
 // queue. A storm of one signal never shuts out another. The package comment has the order.
 func (h *Held) Wait(ctx context.Context) (info Info, err error) {
-	var taken siginfo.Info
-	if err := h.hold.Wait(ctx, &taken); err != nil {
-		return noInfo, setError("Wait", h.set, err)
+	err = h.wait(ctx, &info)
+	return info, err
+}
+
+// wait leaves Wait small enough to be inlined, so that info is the caller's own: see [Info.fill].
+func (h *Held) wait(ctx context.Context, info *Info) error {
+	if err := h.hold.Wait(ctx, info.fill); err != nil {
+		*info = noInfo
+		return setError("Wait", h.set, err)
 	}
-	info.fill(&taken)
-	return info, nil
+	return nil
 }
 
 // TryWait takes one pending signal of the hold, as sigtimedwait does with a timeout
@@ -92,11 +97,9 @@ func (h *Held) Wait(ctx context.Context) (info Info, err error) {
 // busy process, about 0.4 ms with 50 threads and 1 ms with 1,000. In a hot loop, poll a
 // context of [NotifyContext], or a flag that a goroutine sets after [Held.Wait].
 func (h *Held) TryWait() (Info, bool) {
-	var info siginfo.Info
-	if !h.hold.TryWait(&info) {
-		return noInfo, false
-	}
-	return newInfo(&info), true
+	info := noInfo
+	ok := h.hold.TryWait(info.fill)
+	return info, ok
 }
 
 // C returns a channel on which the hold's signals come, for select, in the order of

@@ -37,7 +37,8 @@ func newInfo(from *siginfo.Info) (i Info) {
 	return i
 }
 
-// fill spares [Held.Wait] the copy that newInfo makes: see [siginfo.Info].
+// fill is for a take to call under its lock. Processors stall on the copy of a struct that has
+// just been written field by field, but the unlock in between waits for those writes anyway.
 func (i *Info) fill(from *siginfo.Info) {
 	i.Signal, i.Origin, i.Code, i.PID, i.UID = from.Signal, Origin(from.Origin), int(from.Code), int(from.PID), int(from.UID)
 	i.Value, i.Status, i.Overrun = int(from.Value), int(from.Status), int(from.Overrun)

@@ -10,7 +10,6 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
@@ -207,12 +206,12 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	if open := set.maskable().Minus(mask.bits); !open.Empty() {
 		return noInfo, opError("Wait", fmt.Errorf("the thread does not block %s: %w", signals.Names(open), syscall.EINVAL))
 	}
-	var info siginfo.Info
-	if ctx.Err() == nil && hold.TakeKept(set.maskable(), &info) {
-		return newInfo(&info), nil
+	var kept Info
+	if ctx.Err() == nil && hold.TakeKept(set.maskable(), kept.fill) {
+		return kept, nil
 	}
 	t.pin.BeginWait()
-	info, err = thread.Wait(ctx, set.maskable())
+	info, err := thread.Wait(ctx, set.maskable())
 	t.pin.EndWait(info.Signal)
 	if err != nil {
 		return noInfo, setError("Wait", set, err)

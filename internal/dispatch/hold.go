@@ -3,7 +3,6 @@ package dispatch
 import (
 	"io/fs"
 
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -71,14 +70,14 @@ func (d *Dispatcher) Pending(h *Hold, leave, left signals.Set) signals.Set {
 }
 
 // TryWait takes one signal, if one has been sent.
-func (d *Dispatcher) TryWait(h *Hold, info *siginfo.Info) bool {
+func (d *Dispatcher) TryWait(h *Hold, to Sink) bool {
 	d.lock()
 	defer d.unlock()
-	if !h.active || d.store.take(h.set, true, info) {
+	if !h.active || d.store.take(h.set, true, to) {
 		return h.active
 	}
 	d.store.gatherStragglers(h.set)
-	return d.store.Queued().Meets(h.set) && d.store.take(h.set, true, info)
+	return d.store.Queued().Meets(h.set) && d.store.take(h.set, true, to)
 }
 
 // Kept returns the signals that are pending though they are not held.
@@ -90,9 +89,9 @@ func (d *Dispatcher) Kept() (kept signals.Set) {
 }
 
 // TakeKept takes one of those, if set has any.
-func (d *Dispatcher) TakeKept(set signals.Set, info *siginfo.Info) (ok bool) {
+func (d *Dispatcher) TakeKept(set signals.Set, to Sink) (ok bool) {
 	if d.keepsAny.Load() {
-		d.WithStore(func(s *Store) { ok = s.take(set.Minus(s.held), true, info) })
+		d.WithStore(func(s *Store) { ok = s.take(set.Minus(s.held), true, to) })
 	}
 	return ok
 }

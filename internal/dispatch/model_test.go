@@ -53,6 +53,8 @@ type taker struct {
 	err, want error
 }
 
+func (t *taker) fill(info *siginfo.Info) { t.info = *info }
+
 type observer struct {
 	dispatch.Observer
 	notes map[syscall.Signal]note
@@ -260,7 +262,7 @@ func (r *run) start(t *taker, body func(context.Context)) bool {
 func (r *run) wait(i int) bool {
 	t := &taker{hold: r.holds[i]}
 	return t.hold != nil && r.start(t, func(ctx context.Context) {
-		t.err = r.d.Wait(ctx, &t.Hold, &t.info)
+		t.err = r.d.Wait(ctx, &t.Hold, t.fill)
 		t.got = t.err == nil
 	})
 }
@@ -329,7 +331,7 @@ func (r *run) try(i int) bool {
 		return false
 	}
 	t, before := &taker{hold: h, done: true}, r.pendingSet()
-	if t.got = r.d.TryWait(&h.Hold, &t.info); t.got {
+	if t.got = r.d.TryWait(&h.Hold, t.fill); t.got {
 		r.waiting = append(r.waiting, t)
 	}
 	r.settle()

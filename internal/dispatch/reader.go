@@ -2,7 +2,6 @@ package dispatch
 
 import (
 	"github.com/go-sigmask/sigmask/internal/bubble"
-	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -61,9 +60,8 @@ func (d *Dispatcher) sleepAlone(w *Waiter) {
 		d.sleeper = w
 		d.unlock()
 		d.sleep()
-		var info siginfo.Info
-		if d.sleeper = nil; !w.finished && d.store.take(w.hold.set, true, &info) {
-			d.give(info)
+		if d.sleeper = nil; !w.finished {
+			d.store.take(w.hold.set, true, d.give)
 		}
 	}
 }

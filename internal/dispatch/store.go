@@ -204,8 +204,11 @@ func (s *Store) prepare(set signals.Set, look bool) (sig syscall.Signal) {
 // mayHave reports whether set is worth a call of prepare on a waiting taker's behalf.
 func (s *Store) mayHave(set signals.Set) bool { return set.Meets(s.queue.signals.Union(s.unread)) }
 
+// A Sink copies a signal that is being taken. It may run under the [Dispatcher]'s lock.
+type Sink func(*siginfo.Info)
+
 // take removes the next signal of set from the queue.
-func (s *Store) take(set signals.Set, look bool, info *siginfo.Info) bool {
+func (s *Store) take(set signals.Set, look bool, to Sink) bool {
 	// A queued realtime signal has no rival if the taker wants no other, as in a drain.
 	sig := set.Only()
 	if !signals.IsRealtime(sig) || !s.queue.signals.Meets(set) {
@@ -213,7 +216,7 @@ func (s *Store) take(set signals.Set, look bool, info *siginfo.Info) bool {
 			return false
 		}
 	}
-	*info = *s.queue.oldest(sig)
+	to(s.queue.oldest(sig))
 	s.queue.remove(sig, set)
 	return true
 }

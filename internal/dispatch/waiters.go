@@ -33,19 +33,21 @@ func (d *Dispatcher) newWaiter(h *Hold, g *group[*Hold]) *Waiter {
 }
 
 // Wait takes one signal.
-func (d *Dispatcher) Wait(ctx context.Context, h *Hold, info *siginfo.Info) error {
+func (d *Dispatcher) Wait(ctx context.Context, h *Hold, to Sink) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
 	d.lock()
-	ok := h.active && d.store.take(h.set, true, info)
+	ok := h.active && d.store.take(h.set, true, to)
 	d.unlock()
 	if ok {
 		return nil
 	}
 	w := d.newWaiter(h, &d.awaited)
-	d.block(ctx, w)
-	if *info = w.info; w.err == context.Canceled {
+	switch d.block(ctx, w); w.err {
+	case nil:
+		to(&w.info)
+	case context.Canceled:
 		return ctx.Err()
 	}
 	return w.err
@@ -134,18 +136,16 @@ func (d *Dispatcher) finish(w *Waiter, err error) {
 // serveWaiters gives signals to those who are parked, until none of them can have one.
 func (d *Dispatcher) serveWaiters(look bool) {
 	for {
-		var info siginfo.Info
 		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set)
-		if !d.store.mayHave(wanted) || !d.store.take(wanted, look, &info) {
+		if !d.store.mayHave(wanted) || !d.store.take(wanted, look, d.give) {
 			return
 		}
-		d.give(info)
 	}
 }
 
 // give tells all the contexts that want a signal. They go first, as each takes only one.
 // If there are none, the oldest waiter of the first hold that has the signal gets it.
-func (d *Dispatcher) give(info siginfo.Info) {
+func (d *Dispatcher) give(info *siginfo.Info) {
 	holds, shared := &d.awaited, (*claim)(nil)
 	if d.contexts.wanted.set.Has(info.Signal) {
 		holds, shared = &d.contexts, new(claim)
@@ -155,7 +155,7 @@ func (d *Dispatcher) give(info siginfo.Info) {
 			continue
 		}
 		w := h.waiters.first.value
-		w.info, w.claim = info, shared
+		w.info, w.claim = *info, shared
 		if d.finish(w, nil); shared == nil {
 			return
 		}

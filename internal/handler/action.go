@@ -230,8 +230,7 @@ func repair(sig syscall.Signal) {
 //
 // The caller holds [kernel.ActionMu].
 func Taken(sig syscall.Signal) {
-	var now kernel.Action
-	kernel.Sigaction(sig, nil, &now)
+	now, _ := kernel.ActionOf(sig)
 	if entry := entryOf(sig, now); entry >= 0 {
 		actions[sig].entry = entry
 		enter(sig, now, entry^1)

@@ -74,12 +74,12 @@ func (h *Hold) Pending() signals.Set {
 }
 
 // Wait takes one signal.
-func (h *Hold) Wait(ctx context.Context, info *siginfo.Info) error {
-	return process.Wait(ctx, &h.hold, info)
+func (h *Hold) Wait(ctx context.Context, to dispatch.Sink) error {
+	return process.Wait(ctx, &h.hold, to)
 }
 
 // TryWait takes one signal, if one has been sent.
-func (h *Hold) TryWait(info *siginfo.Info) bool { return process.TryWait(&h.hold, info) }
+func (h *Hold) TryWait(to dispatch.Sink) bool { return process.TryWait(&h.hold, to) }
 
 // Channel makes the channel of h. It must be called at most once.
 func Channel[T comparable](h *Hold, convert func(siginfo.Info) T) <-chan T {
@@ -101,4 +101,4 @@ func (h *Hold) EndOnSignal(ctx context.Context, end func(siginfo.Info) bool) (wa
 func Kept() signals.Set { return process.Kept() }
 
 // TakeKept takes one of those, if set has any.
-func TakeKept(set signals.Set, info *siginfo.Info) bool { return process.TakeKept(set, info) }
+func TakeKept(set signals.Set, to dispatch.Sink) bool { return process.TakeKept(set, to) }

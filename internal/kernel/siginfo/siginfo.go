@@ -18,9 +18,6 @@ const (
 
 // Info is what the kernel told of one signal. PID and UID are -1 where it did
 // not say.
-//
-// The way from a batch to its taker passes it by pointer. Processors stall on the copy of
-// a struct that has just been written field by field, and that way has little else to do.
 type Info struct {
 	Signal        syscall.Signal
 	Origin        Origin
