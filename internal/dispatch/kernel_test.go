@@ -37,10 +37,11 @@ type kernel struct {
 	lastArrival                    [signals.Cap + 1]int
 	clock, serial, unsent, reads   int
 
-	lurking  bool // a sender will get in between the next time that RT1 is put back
-	news     chan struct{}
-	sleeping bool
-	onSend   func(siginfo.Info) // of each send that succeeds
+	lurking   bool // a sender will get in between the next time that RT1 is put back
+	news      chan struct{}
+	sleeping  bool
+	onSend    func(siginfo.Info) // of each send that succeeds
+	onRefusal func()             // of a PutBack that is told that there is no room
 }
 
 func (k *kernel) full() bool {
@@ -177,7 +178,7 @@ func (k *kernel) Raise(list []siginfo.Info) (heard signals.Set, err error) {
 }
 
 // PutBack treats rt2 as Linux does a signal from kill: all that shows is a full queue.
-func (k *kernel) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken bool, err error) {
+func (k *kernel) PutBack(list []siginfo.Info) (r dispatch.Receipt, err error) {
 	defer k.Wake()
 	for _, info := range list {
 		if info.Signal == rt1 {
@@ -185,17 +186,18 @@ func (k *kernel) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken 
 			if k.lurking {
 				k.lurking, k.unsent = false, k.unsent+1
 			}
-			overtaken = k.retry(1) || overtaken
+			r.Overtaken = k.retry(1) || r.Overtaken
 		}
 		switch fitted := k.enqueue(info); {
 		case info.Signal == rt2 && k.full():
-			return append(copies, info), false, syscall.EAGAIN
+			return dispatch.Receipt{Copies: append(r.Copies, info), LastInDoubt: true}, syscall.EAGAIN
 		case !fitted:
-			return copies, false, syscall.EAGAIN
+			k.onRefusal()
+			return r, syscall.EAGAIN
 		}
-		copies = append(copies, info)
+		r.Copies = append(r.Copies, info)
 	}
-	return copies, overtaken, nil
+	return r, nil
 }
 
 func (k *kernel) Sleep() {

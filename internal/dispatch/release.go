@@ -60,8 +60,7 @@ func (s *Store) raise(set signals.Set) error {
 type loan struct {
 	set       signals.Set
 	originals []siginfo.Info
-	copies    []siginfo.Info // of the first originals
-	failed    bool
+	Receipt
 }
 
 // PutBack moves the queued signals of set to the kernel's backlog, ahead of what that has
@@ -76,12 +75,12 @@ func (s *Store) PutBack(set signals.Set, rest func(sent signals.Set)) error {
 		s.Drain(s.queue.signals.Intersect(set), Every)
 		sent := s.queue.signals.Intersect(set)
 		list := s.queue.takeAll(sent)
-		copies, overtaken, err := s.source.PutBack(list)
-		if s.lent = (loan{sent, list, copies, err != nil}); err != nil {
+		receipt, err := s.source.PutBack(list)
+		if s.lent = (loan{sent, list, receipt}); err != nil {
 			s.TakeBack()
 			return err
 		}
-		if spent += max(len(list), leastCost); overtaken && spent < budget {
+		if spent += max(len(list), leastCost); receipt.Overtaken && spent < budget {
 			continue
 		}
 		rest(sent)
@@ -106,10 +105,10 @@ func (s *Store) TakeBack() {
 		found[like(info)]++
 	}
 	for i, info := range lent.originals {
-		if i < len(lent.copies) {
-			if l := like(lent.copies[i]); ours[l] < found[l] {
+		if i < len(lent.Copies) {
+			if l := like(lent.Copies[i]); ours[l] < found[l] {
 				ours[l]++
-			} else if inDoubt := lent.failed && i == len(lent.copies)-1; !inDoubt {
+			} else if inDoubt := lent.LastInDoubt && i == len(lent.Copies)-1; !inDoubt {
 				continue
 			}
 		}

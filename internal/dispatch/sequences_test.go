@@ -57,7 +57,7 @@ func allSteps() (names []string) {
 }
 
 func newRun(w world) *run {
-	r := &run{kernel: kernel{world: w, news: make(chan struct{}, 1)}}
+	r := &run{kernel: kernel{world: w, news: make(chan struct{}, 1), onRefusal: func() {}}}
 	r.onSend, r.d = r.sent, dispatch.New(&r.kernel, signals.Realtime())
 	r.toggleHold(0)
 	r.settle()
@@ -166,6 +166,24 @@ func TestLookingTakesOneBatchAtMost(t *testing.T) {
 			if r.finish(); r.fault != nil {
 				t.Errorf("in the %s world: %v", w.name, r.fault)
 			}
+		}
+	})
+}
+
+// A thread's own sigwait can take copies from the backlog before a PutBack that has failed is undone.
+func TestACopyThatHasHadATakerDoesNotComeAgain(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r, taken := newRun(worlds[2]), 0
+		r.onRefusal = func() {
+			for ; len(r.backlog) > 0; r.backlog, taken = r.backlog[1:], taken+1 {
+				r.remove(r.backlog[0])
+			}
+		}
+		for _, name := range strings.Fields("flood pending exec") {
+			r.do(steps[name])
+		}
+		if r.finish(); r.fault != nil || taken == 0 {
+			t.Errorf("the thread took %d copies; fault: %v", taken, r.fault)
 		}
 	})
 }

@@ -38,15 +38,20 @@ type Source interface {
 	// reports those that had one: they were not ignored, and did not fail.
 	Raise(list []siginfo.Info) (heard signals.Set, err error)
 
-	// PutBack appends list to the backlog, until that fails. It returns the copies as Read
-	// would give them; after an error the last may be missing from the backlog. Overtaken
-	// means that a realtime signal from a sender may have got ahead of one.
-	PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken bool, err error)
+	// PutBack appends list to the backlog, until that fails.
+	PutBack(list []siginfo.Info) (Receipt, error)
 
 	// Sleep returns when a held signal has come since it last did, or after Wake. So a
 	// backlog is announced only once.
 	Sleep()
 	Wake()
+}
+
+// A Receipt tells how far a [Source.PutBack] has come.
+type Receipt struct {
+	Copies      []siginfo.Info // of the start of the list, as Read would give them
+	LastInDoubt bool           // the kernel may have dropped the last copy
+	Overtaken   bool           // a realtime signal from a sender may have got ahead of one
 }
 
 // A Scope says how far [Source.Await] looks, where it has to look at each thread.

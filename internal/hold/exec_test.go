@@ -59,8 +59,8 @@ func TestPutBackReportsASenderThatGotAhead(t *testing.T) {
 		kt.Pin(t)
 		kt.Must(t, kt.HoldSet(t, sigmask.Of(rt)).Release()) // opens the source
 		kt.QueueSelf(t, rt, 1)
-		_, overtaken, err := hold.Source().PutBack([]siginfo.Info{{Signal: rt, Origin: siginfo.Queue, Code: -1}})
+		receipt, err := hold.Source().PutBack([]siginfo.Info{{Signal: rt, Origin: siginfo.Queue, Code: -1}})
 		kt.Must(t, err)
-		kt.Equal(t, "overtaken", overtaken, true)
+		kt.Equal(t, "overtaken", receipt.Overtaken, true)
 	})
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"syscall"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
@@ -52,7 +53,7 @@ func signalsOf(list []siginfo.Info) (set signals.Set) {
 	return set
 }
 
-func (s *source) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken bool, err error) {
+func (s *source) PutBack(list []siginfo.Info) (r dispatch.Receipt, err error) {
 	ordered := signalsOf(list).Intersect(signals.Realtime())
 	before, counts := s.watcher.Queued(ordered)
 	ahead, _ := kernel.Sigpending()
@@ -62,13 +63,14 @@ func (s *source) PutBack(list []siginfo.Info) (copies []siginfo.Info, overtaken 
 		} else {
 			info, err = kernel.SendAgain(info)
 		}
-		if err == nil || err == kernel.ErrMayBeDropped {
-			copies = append(copies, info)
+		if r.LastInDoubt = err == kernel.ErrMayBeDropped; err == nil || r.LastInDoubt {
+			r.Copies = append(r.Copies, info)
 		}
 		if err != nil {
-			return copies, false, fmt.Errorf("keeping %s pending: %w", signals.Name(info.Signal), err)
+			return r, fmt.Errorf("keeping %s pending: %w", signals.Name(info.Signal), err)
 		}
 	}
 	after, _ := s.watcher.Queued(ordered)
-	return copies, !ordered.Empty() && (ahead.Meets(ordered) || counts && after-before > len(list)), nil
+	r.Overtaken = !ordered.Empty() && (ahead.Meets(ordered) || counts && after-before > len(list))
+	return r, nil
 }

@@ -20,8 +20,8 @@ func (noBacklog) Await(signals.Set, dispatch.Scope) (none signals.Set)  { return
 func (noBacklog) Later(syscall.Signal) (none signals.Set)               { return none }
 func (noBacklog) Merge(syscall.Signal)                                  {}
 
-func (noBacklog) PutBack([]siginfo.Info) ([]siginfo.Info, bool, error) {
-	return nil, false, kernel.Unsupported()
+func (noBacklog) PutBack([]siginfo.Info) (dispatch.Receipt, error) {
+	return dispatch.Receipt{}, kernel.Unsupported()
 }
 
 func restless() (none signals.Set) { return none }
