@@ -24,6 +24,7 @@ type world struct {
 	slow    bool // a thread that takes a held signal gets to the handler only after the next step
 	blocked bool // every thread blocks every signal, so no handler runs
 	alike   bool // all instances have the same value
+	remote  bool // the slow thread is not the likely one
 }
 
 // kernel is a simulated [dispatch.Source]. It announces a backlog once, has a limit, and
@@ -151,8 +152,10 @@ func (k *kernel) Unsure(set signals.Set, _ dispatch.Scope) (unsure signals.Set) 
 	return unsure.Intersect(set)
 }
 
-func (k *kernel) Await(set signals.Set, _ dispatch.Scope) (none signals.Set) {
-	k.land(set)
+func (k *kernel) Await(set signals.Set, scope dispatch.Scope) (none signals.Set) {
+	if scope == dispatch.Every || !k.remote {
+		k.land(set)
+	}
 	return none
 }
 

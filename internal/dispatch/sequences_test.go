@@ -187,3 +187,16 @@ func TestACopyThatHasHadATakerDoesNotComeAgain(t *testing.T) {
 		}
 	})
 }
+
+// One that came late to a thread that C made would end the process.
+func TestAReleaseThatFindsARealtimeBacklogWaitsForEveryThread(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRun(world{slow: true, alike: true, remote: true})
+		r.kernel.send(rt1) // to that thread
+		r.kernel.send(rt1) // to the backlog
+		r.toggleHold(0)
+		if r.settle(); r.fault != nil {
+			t.Error(r.fault)
+		}
+	})
+}

@@ -3,10 +3,13 @@ package handler_test
 import (
 	"os"
 	"runtime"
+	"runtime/debug"
 	"strings"
 	"syscall"
 	"testing"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/handler"
@@ -61,6 +64,41 @@ func TestWithoutSiginfoASignalHasNoSenderAndTheActionIsPutRight(t *testing.T) {
 			})
 		})
 	}
+}
+
+// Another handler on top of this one could leave by siglongjmp. A full pipe keeps the thread
+// in the handler, at the write that wakes the reader.
+func TestAHandlerThatHasLostItsMaskBlocksSignalsItself(t *testing.T) {
+	kt.NeedView(t)
+	kt.Isolate(t, func() {
+		// That thread may keep its P, and the runtime could not stop it.
+		runtime.GOMAXPROCS(4)
+		debug.SetGCPercent(-1)
+		var pipe [2]int
+		kt.Must(t, unix.Pipe(pipe[:]))
+		size, err := unix.FcntlInt(uintptr(pipe[1]), unix.F_GETPIPE_SZ, 0)
+		kt.Must(t, err)
+		filling := make([]byte, size)
+		_, err = unix.Write(pipe[1], filling)
+		kt.Must(t, err)
+		defer unix.Read(pipe[0], filling)
+		handler.Open(pipe[1])
+
+		install(t, usr1, handler.Record)
+		act, err := kernel.ActionOf(usr1)
+		kt.Must(t, err)
+		act = act.RunningLike(kernel.NewAction(0, signals.Set{}))
+		kt.Must(t, kernel.Sigaction(usr1, &act, nil))
+		dropSiginfo(t, usr1)
+
+		thread, id := kt.NewThread(), 0
+		thread.Run(func() { id = kt.ThreadID() })
+		handler.Sleep(func() {
+			thread <- func() { kt.RaiseHere(t, usr1) }
+			kt.Eventually(t, "the record is there", func() bool { return len(read()) > 0 })
+			kt.Equal(t, "the thread blocks another signal", kt.OwnView(t).Threads[id].Blocked.Has(syscall.SIGUSR2), true)
+		})
+	})
 }
 
 func TestAFloodThatCannotBeBlockedDoesNotFillTheRing(t *testing.T) {

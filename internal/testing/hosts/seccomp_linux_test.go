@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
@@ -138,6 +139,16 @@ func TestARefusedCallGivesAnErrorOrASlowerWay(t *testing.T) {
 			})
 		}
 	}
+}
+
+// A refused getpid returns -errno, and to kill, -1 is every process. The first filter keeps any
+// kill from happening.
+func TestARefusedGetpidIsNotTakenForAProcess(t *testing.T) {
+	confined(t, 0).Run(t, func() {
+		filter(t, []match{calls["kill"]}, unix.SECCOMP_RET_ERRNO|uint32(unix.EXDEV), unix.SECCOMP_RET_ALLOW)
+		filter(t, []match{calls["getpid"], calls["tgkill"]}, unix.SECCOMP_RET_ERRNO|uint32(unix.EPERM), unix.SECCOMP_RET_ALLOW)
+		kt.Fails(t, kernel.Raise(syscall.SIGWINCH), unix.EPERM, "getpid")
+	})
 }
 
 func TestEachPartWorksWithTheCallsThatTheManualLists(t *testing.T) {
