@@ -78,24 +78,27 @@ func Sigqueue(to int, sig syscall.Signal, value int32) error {
 // SendAgain sends a signal to this process as it first came, and returns it as it will
 // arrive. Linux lets a thread name any sender if it addresses the process by its own id.
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
+	// With a full queue Linux still reports success for a realtime signal with the code of kill, and
+	// for a standard one with a negative code. Either merges with another, or loses its details.
 	realtime := signals.IsRealtime(info.Signal)
-	if err := sigqueueinfo(unix.Gettid(), info); err != nil {
-		if !realtime {
-			err = killSelf(info.Signal)
-		}
-		return info, err
+	silent := realtime && info.Code == 0 || !realtime && info.Code < 0
+	if silent && queueIsFull() {
+		return info, unix.EAGAIN
 	}
-	// With a full queue Linux still reports success for a realtime signal with the code of kill,
-	// which it drops, and for a standard one with a negative code, which loses its details. A
-	// mark needs room in the same queue, so it tells whether there was any.
-	if realtime && info.Code != 0 || !realtime && info.Code >= 0 {
-		return info, nil
+	err := sigqueueinfo(unix.Gettid(), info)
+	if err != nil && !realtime {
+		err = killSelf(info.Signal)
+	} else if err == nil && silent && queueIsFull() {
+		err = ErrMayBeDropped
 	}
-	room := NewMark()
-	if room.Free(); !room.ok {
-		return info, ErrMayBeDropped
-	}
-	return info, nil
+	return info, err
+}
+
+// queueIsFull tries to make a mark, which needs room in the user's signal queue.
+func queueIsFull() bool {
+	m := NewMark()
+	m.Free()
+	return !m.ok
 }
 
 func sigqueueinfo(to int, info siginfo.Info) error {

@@ -180,6 +180,22 @@ func TestExecDropsNoRealtimeSignalOfKill(t *testing.T) {
 	})
 }
 
+// With no room at all, Linux leaves such a signal pending without its sender.
+func TestAKillThatFindsNoRoomComesOnce(t *testing.T) {
+	if !linux || kt.GVisor {
+		t.Skip("the limit of the queue cannot be lowered here")
+	}
+	withStream(t, func(s *stream) {
+		h := kt.Hold(t, s.sig)
+		kt.Send(t, s.sig, 1)
+		startChild(t)
+		kt.LimitQueue(t, 0)
+		kt.Fails(t, s.exec(), syscall.EAGAIN)
+		kt.CheckSender(t, kt.Take(t, h, s.sig), sigmask.OriginKill, os.Getppid())
+		kt.Equal(t, "pending", h.Pending(), empty)
+	})
+}
+
 func TestWhatTheKernelHasNoRoomForIsKeptInOrder(t *testing.T) {
 	leavers := map[string]func(*stream){
 		"Release": func(s *stream) {
