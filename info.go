@@ -37,8 +37,8 @@ func newInfo(from *siginfo.Info) (i Info) {
 	return i
 }
 
-// fill is for a take to call under its lock. Processors stall on the copy of a struct that has
-// just been written field by field, but the unlock in between waits for those writes anyway.
+// fill runs under the lock of a take, for speed. A processor stalls on the copy of a struct that
+// has just been written field by field, and the unlock completes those writes before the caller's copy.
 func (i *Info) fill(from *siginfo.Info) {
 	i.Signal, i.Origin, i.Code, i.PID, i.UID = from.Signal, Origin(from.Origin), int(from.Code), int(from.PID), int(from.UID)
 	i.Value, i.Status, i.Overrun = int(from.Value), int(from.Status), int(from.Overrun)

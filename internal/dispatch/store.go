@@ -204,7 +204,8 @@ func (s *Store) prepare(set signals.Set, look bool) (sig syscall.Signal) {
 // mayHave reports whether set is worth a call of prepare on a waiting taker's behalf.
 func (s *Store) mayHave(set signals.Set) bool { return set.Meets(s.queue.signals.Union(s.unread)) }
 
-// A Sink copies a signal that is being taken. It may run under the [Dispatcher]'s lock.
+// A Sink is shown a signal that is being taken, and copies it. It may run under the
+// [Dispatcher]'s lock, so it is never code of the user's.
 type Sink func(*siginfo.Info)
 
 // take removes the next signal of set from the queue.
