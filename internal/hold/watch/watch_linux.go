@@ -33,7 +33,7 @@ type Watcher struct {
 
 // A batch is allocated alone, which aligns its records to cache lines. The kernel fills
 // those faster.
-type batch [batchSize * siginfo.SignalfdSize]byte
+type batch [batchSize]unix.SignalfdSiginfo
 
 // Open returns a Watcher, and the descriptor that wakes it. After an error nothing
 // is left open.
@@ -123,17 +123,14 @@ func (w *Watcher) Dequeue(dst []siginfo.Info, set signals.Set) (_ []siginfo.Info
 		}
 		w.readSet = set
 	}
-	n, _, errno := unix.RawSyscall6(unix.SYS_READ, uintptr(w.readFD), uintptr(unsafe.Pointer(w.batch)), uintptr(len(w.batch)), 0, 0, 0)
+	n, _, errno := unix.RawSyscall6(unix.SYS_READ, uintptr(w.readFD), uintptr(unsafe.Pointer(w.batch)), unsafe.Sizeof(*w.batch), 0, 0, 0)
 	if errno == unix.EAGAIN {
 		return dst, false
 	} else if errno != 0 {
 		return pollEach(dst, set)
 	}
-	for b := w.batch[:n]; len(b) >= siginfo.SignalfdSize; b = b[siginfo.SignalfdSize:] {
-		dst = append(dst, siginfo.Info{})
-		siginfo.DecodeSignalfd(&dst[len(dst)-1], b)
-	}
-	return dst, int(n) == len(w.batch)
+	records := w.batch[:n/unsafe.Sizeof(w.batch[0])]
+	return siginfo.AppendSignalfd(dst, records), len(records) == batchSize
 }
 
 // Received must be called for each signal that has come. Only the BSDs need to know.

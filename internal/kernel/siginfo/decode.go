@@ -9,7 +9,8 @@ import (
 
 // Decode reads the first [Prefix] bytes of a siginfo_t.
 func Decode(b []byte) (info Info) {
-	native.decode(&info, b)
+	at := func(offset int) int32 { return int32(binary.NativeEndian.Uint32(b[offset:])) }
+	info.set(at(0), at(native.code), at(native.pid), at(native.uid), at(native.status), at(native.value), at(native.overrun))
 	return info
 }
 
@@ -24,19 +25,17 @@ const pad = 4 * int(^uintptr(0)>>63)
 // The codes of SIGCHLD are the same on every kernel.
 const cldExited, cldDumped, cldContinued = 1, 3, 6
 
-func (l *layout) decode(info *Info, b []byte) {
-	field := func(at int) int32 { return int32(binary.NativeEndian.Uint32(b[at : at+4])) }
-	*info = Info{Signal: syscall.Signal(field(0)), PID: -1, UID: -1}
-	info.Code = field(l.code)
-	info.Origin = origin(info.Code)
-	if info.Signal == syscall.SIGCHLD && info.Code >= cldExited && info.Code <= cldContinued {
+// set keeps those of the kernel's fields that have a meaning.
+func (info *Info) set(signo, code, pid, uid, status, value, overrun int32) {
+	*info = Info{Signal: syscall.Signal(signo), Code: code, PID: -1, UID: -1}
+	info.Origin = origin(code) // in the literal, the call would cost a copy of it
+	if info.Signal == syscall.SIGCHLD && code >= cldExited && code <= cldContinued {
 		info.Origin = Child
 	}
 
 	// The fields overlap, so each means something only for some origins.
 	switch info.Origin {
 	case Kill, Queue, Thread, Child:
-		pid, uid := field(l.pid), field(l.uid)
 		// Zeros are what a kernel gives when it had no room to queue the
 		// details. Linux also gives pid 0, with a true uid, for a sender
 		// outside the PID namespace.
@@ -51,21 +50,21 @@ func (l *layout) decode(info *Info, b []byte) {
 			info.PID = pid
 		}
 	}
-	if hasValue(info.Code) {
-		info.Value = field(l.value)
+	if hasValue(code) {
+		info.Value = value
 	}
 	switch info.Origin {
 	case Timer:
-		info.Overrun = field(l.overrun)
+		info.Overrun = overrun
 	case Child:
-		info.Status = field(l.status)
-		if info.Code == cldDumped {
+		info.Status = status
+		if code == cldDumped {
 			info.Status &= 0x7f // macOS leaves the flag of the wait status in
 		}
 	case Kernel:
-		info.FromTerminal = info.Code == TerminalCode && (info.Signal == syscall.SIGTTIN || info.Signal == syscall.SIGTTOU)
+		info.FromTerminal = code == TerminalCode && (info.Signal == syscall.SIGTTIN || info.Signal == syscall.SIGTTOU)
 		// Interval timers have no code of their own.
-		if sig := info.Signal; !hasValue(info.Code) && (sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF) {
+		if sig := info.Signal; !hasValue(code) && (sig == syscall.SIGALRM || sig == syscall.SIGVTALRM || sig == syscall.SIGPROF) {
 			info.Origin = Timer
 		}
 	}

@@ -2,6 +2,7 @@ package siginfo
 
 import (
 	"encoding/binary"
+	"slices"
 	"syscall"
 	"unsafe"
 
@@ -60,19 +61,16 @@ func Encode(info Info) (raw Raw) {
 	return raw
 }
 
-// SignalfdSize is the size of one record of a signalfd.
-const SignalfdSize = int(unsafe.Sizeof(unix.SignalfdSiginfo{}))
-
-var signalfd = layout{
-	code:    int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Code)),
-	pid:     int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Pid)),
-	uid:     int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Uid)),
-	status:  int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Status)),
-	overrun: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Overrun)),
-	// On 64-bit machines this is the start of ssi_ptr. A kernel puts the same
-	// there as in ssi_int, but qemu-user gets only ssi_ptr right when big-endian.
-	value: int(unsafe.Offsetof(unix.SignalfdSiginfo{}.Int)) + pad,
+// AppendSignalfd appends the records of a signalfd to dst.
+func AppendSignalfd(dst []Info, records []unix.SignalfdSiginfo) []Info {
+	n := len(dst)
+	dst = slices.Grow(dst, len(records))[:n+len(records)]
+	for i := range records {
+		r := &records[i]
+		// On 64-bit machines this is the start of ssi_ptr. A kernel puts the same
+		// there as in ssi_int, but qemu-user gets only ssi_ptr right when big-endian.
+		value := *(*int32)(unsafe.Add(unsafe.Pointer(&r.Int), pad))
+		dst[n+i].set(int32(r.Signo), r.Code, int32(r.Pid), int32(r.Uid), r.Status, value, int32(r.Overrun))
+	}
+	return dst
 }
-
-// DecodeSignalfd reads one record of a signalfd.
-func DecodeSignalfd(info *Info, b []byte) { signalfd.decode(info, b) }
