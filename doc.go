@@ -101,7 +101,8 @@
 //
 // A held signal is caught, so it can end a C library's nanosleep or poll with EINTR,
 // as one that os/signal handles does. So can the SIGPROF with which a hold has a thread
-// unblock a realtime signal, SIGTTIN or SIGTTOU. For other signals it sends none.
+// unblock a realtime signal, SIGTTIN or SIGTTOU. On FreeBSD every thread gets one when the
+// terminal sends either of the last two. For other signals a hold sends none.
 //
 // C code may save the hold's handler, and call it or put it back later, in a forked
 // child too. For a signal that the process does not hold, that handler does what the

@@ -4,6 +4,7 @@ package hold
 
 import (
 	"runtime"
+	"slices"
 	"syscall"
 	"time"
 
@@ -42,6 +43,11 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 	s.arrived, s.noted = held[:0], s.noted[:0]
 	if cap(held) > 256 {
 		s.arrived = nil
+	}
+	// FreeBSD puts a thread to sleep once its use of the terminal has sent the signal. If
+	// another thread has taken that, nothing else would wake it.
+	if runtime.GOOS == "freebsd" && slices.ContainsFunc(held, func(info siginfo.Info) bool { return info.FromTerminal }) {
+		s.threads.InterruptAll()
 	}
 	return held, noted, more || directed
 }

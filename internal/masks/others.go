@@ -75,6 +75,14 @@ func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, e
 	return listed, err
 }
 
+// InterruptAll has each other thread start over the system call that it sleeps in.
+func (t *Threads) InterruptAll() {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	self := kernel.Self()
+	t.interrupt(slices.DeleteFunc(kernel.Threads(), func(id kernel.ThreadID) bool { return id == self }))
+}
+
 // WithoutForks runs f while no child can be started. Forks share the write lock for as long
 // as they overlap, and give it up only to a reader.
 func (t *Threads) WithoutForks(f func()) {

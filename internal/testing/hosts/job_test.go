@@ -86,6 +86,21 @@ func TestABackgroundReadDuringAHoldIsEIO(t *testing.T) {
 	}
 }
 
+// On FreeBSD the read sleeps once it has sent the signal, and another thread can take that first.
+func TestABackgroundReadIsEIOWhicheverThreadTakesItsSignal(t *testing.T) {
+	asBackgroundJob(t, []string{"exit 0"}, func() {
+		kt.Notify(ttin) // one that is still on its way at a Release must not stop the job
+		reader := kt.NewThread()
+		for range kt.Count(300, 50) {
+			h := kt.Hold(t, ttin)
+			stop := kt.Repeat(func() { h.Pending() })
+			reader.Run(func() { kt.Fails(t, readTerminal(), syscall.EIO) })
+			stop()
+			kt.Must(t, h.Release())
+		}
+	})
+}
+
 func TestABackgroundReadAfterAHoldSendsSIGTTIN(t *testing.T) {
 	asBackgroundJob(t, []string{"exit 0"}, func() {
 		reader := kt.NewThread()
