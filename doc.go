@@ -51,6 +51,7 @@
 //   - Reset of a SIGHUP or SIGINT that has been ignored, and Stop of one that
 //     Ignore was called for before Notify.
 //
+// Ignore may also discard the signal if it is pending, as SIG_IGN does under a real mask.
 // For a held SIGHUP or SIGINT, [os/signal.Ignored] is false. If it was true before,
 // do not call Notify for that signal at the same time as Release.
 //

@@ -108,6 +108,10 @@ func (w *world) step(thread *sigmask.Thread) {
 		signal.Stop(s.c)
 		s.notified = false
 	default:
+		// SIG_IGN would discard what Pending has left in the kernel because this thread blocks it.
+		for _, h := range w.holds {
+			kt.Elsewhere(func() { h.Pending() })
+		}
 		signal.Ignore(sig)
 		s.caught, s.notified, s.ignored = false, false, true
 	}
