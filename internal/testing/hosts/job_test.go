@@ -5,6 +5,7 @@ package hosts
 import (
 	"os"
 	"os/exec"
+	"os/signal"
 	"runtime"
 	"slices"
 	"strings"
@@ -111,6 +112,8 @@ func TestABackgroundReadAfterAHoldSendsSIGTTIN(t *testing.T) {
 		sent := kt.Notify(ttin)
 		reader <- func() { readTerminal() }
 		kt.Receive(t, "SIGTTIN", sent)
+		// The read goes on sending it. FreeBSD reports a stop if it comes during an exit, even caught.
+		signal.Ignore(ttin)
 	})
 }
 
