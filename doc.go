@@ -91,7 +91,9 @@
 //
 // SIGCONT discards a stop signal that is pending in a hold, and the reverse, as with
 // a real mask. But if the opposite signal follows within microseconds, the kernel may
-// discard the first before the hold sees it, and that one then discards nothing.
+// discard the first before the hold sees it, and that one then discards nothing. And the hold
+// orders the two as they reach its handler. So if a thread stalls on its way there with the
+// first, as can happen just after the process has been continued, that discards the second.
 //
 // A background job that holds SIGTTIN gets EIO when it reads its terminal, and one
 // that holds SIGTTOU may write to it. Release does not stop the job for those.

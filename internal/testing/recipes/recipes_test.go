@@ -105,6 +105,7 @@ func suspend(cooked, raw func()) error {
 	if err := syscall.Kill(0, syscall.SIGTSTP); err != nil { // 0 is the process group.
 		return err
 	}
+	held.Pending()        // Looks for it on every thread, which a frequent Release does not.
 	return held.Release() // Stops here, and returns after fg.
 }
 
