@@ -44,10 +44,13 @@ func TestSetgidReturnsBesideAnyUseOfSafe(t *testing.T) {
 			kt.Fails(t, err, context.Canceled)
 		},
 		"Hold": func(t *testing.T) {
-			h, rt := kt.HoldSet(t, sigmask.Safe()), kt.Realtime(t, 1)
+			// The handler of musl 1.2.3 lacks SA_ONSTACK, so it overruns the stack of a goroutine that is
+			// on a thread. The reader must be parked, and SIGPIPE would start os/signal's, which never is.
+			h, rt := kt.HoldSet(t, sigmask.Safe().Minus(sigmask.Of(syscall.SIGPIPE))), kt.Realtime(t, 1)
 			for range 3 {
 				kt.QueueSelf(t, rt, 1)
 				kt.Take(t, h, rt)
+				kt.Eventually(t, "the reader sleeps", func() bool { return kt.Goroutines("[IO wait", "handler.Sleep") > 0 })
 				setgid(t)
 			}
 			kt.Must(t, h.Release())
