@@ -4,6 +4,8 @@ package cthread
 
 import (
 	"context"
+	"runtime"
+	"runtime/debug"
 	"syscall"
 	"testing"
 
@@ -45,7 +47,9 @@ func TestSetgidReturnsBesideAnyUseOfSafe(t *testing.T) {
 		},
 		"Hold": func(t *testing.T) {
 			// The handler of musl 1.2.3 lacks SA_ONSTACK, so it overruns the stack of a goroutine that is
-			// on a thread. The reader must be parked, and SIGPIPE would start os/signal's, which never is.
+			// on a thread. So all must be parked, and SIGPIPE would start os/signal's, which never is.
+			runtime.GOMAXPROCS(1)
+			debug.SetGCPercent(-1)
 			h, rt := kt.HoldSet(t, sigmask.Safe().Minus(sigmask.Of(syscall.SIGPIPE))), kt.Realtime(t, 1)
 			for range 3 {
 				kt.QueueSelf(t, rt, 1)
