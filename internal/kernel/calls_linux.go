@@ -82,8 +82,8 @@ func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	// for a standard one with a negative code. Either merges with another, or loses its details.
 	realtime := signals.IsRealtime(info.Signal)
 	silent := realtime && info.Code == 0 || !realtime && info.Code < 0
-	if silent && queueIsFull() {
-		return info, unix.EAGAIN
+	if silent && realtime && queueIsFull() {
+		return info, unix.EAGAIN // without its details, TakeBack would not know the copy
 	}
 	err := sigqueueinfo(unix.Gettid(), info)
 	if err != nil && !realtime {
