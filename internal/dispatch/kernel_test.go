@@ -122,6 +122,8 @@ func (k *kernel) stamp(info siginfo.Info) siginfo.Info {
 	return info
 }
 
+func (k *kernel) Open() error { return nil }
+
 func (k *kernel) Catch(held, observed, _ signals.Set) error {
 	k.held, k.observed, k.met = held, observed, k.met.Intersect(held)
 	return nil

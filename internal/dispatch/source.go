@@ -10,6 +10,9 @@ import (
 // A Source is a system's side of holds. Calls do not overlap, except that Sleep runs
 // beside the others.
 type Source interface {
+	// Open comes before each hold, even one of no signal. Once it has worked, Sleep and Wake do.
+	Open() error
+
 	// Catch sets which signals are held and which are observed. A held signal has no effect,
 	// and waits for Read. Once it is no longer held, the next Read has its last records.
 	// The signals of anew are caught again, in case someone has replaced the handler.

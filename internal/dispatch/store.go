@@ -34,6 +34,9 @@ func (s *Store) Queued() signals.Set { return s.queue.signals }
 
 // Hold holds set as well. After an error, nothing more is held than before.
 func (s *Store) Hold(set signals.Set) error {
+	if err := s.source.Open(); err != nil {
+		return err
+	}
 	added := set.Minus(s.held)
 	s.held = s.held.Union(set)
 	err := s.catch(set)

@@ -11,6 +11,7 @@ import (
 // source has no signals here.
 type source struct{ noBacklog }
 
+func (source) Open() error                                              { return kernel.Unsupported() }
 func (source) Catch(_, _, _ signals.Set) error                          { return kernel.Unsupported() }
 func (source) Read(signals.Set) (held, noted []siginfo.Info, more bool) { return nil, nil, false }
 func (source) Raise([]siginfo.Info) (heard signals.Set, err error)      { return heard, nil }

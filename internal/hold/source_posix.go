@@ -53,13 +53,13 @@ func (s *source) Catch(held, observed, anew signals.Set) (err error) {
 		return kernel.Unsupported()
 	}
 	if added := held.Minus(s.held); !added.Empty() {
-		if err := s.watch(added); err != nil {
+		if err := s.watcher.Begin(added); err != nil {
 			return err
 		}
 	}
 	counted := toCount(held)
 	if added := counted.Minus(s.counted); !added.Empty() {
-		err = s.watch(added)
+		err = s.watcher.Begin(added)
 	}
 	released := s.held.Minus(held)
 	changed := anew.Union(released).Union(s.observed.Minus(observed)).Union(s.counted.Minus(counted)).Union(counted.Minus(s.counted))
@@ -87,7 +87,10 @@ func (s *source) Catch(held, observed, anew signals.Set) (err error) {
 	return err
 }
 
-func (s *source) watch(set signals.Set) error {
+func (s *source) Open() error {
+	if !handler.Supported() {
+		return kernel.Unsupported()
+	}
 	if s.watcher == nil {
 		watcher, wakeFD, err := watch.Open()
 		if err != nil {
@@ -96,7 +99,7 @@ func (s *source) watch(set signals.Set) error {
 		s.watcher = watcher
 		handler.Open(wakeFD)
 	}
-	return s.watcher.Begin(set)
+	return nil
 }
 
 // toCount returns the signals that are not held, and whose arrival discards one that is.

@@ -62,8 +62,8 @@ func kernel32(name string) *windows.LazyProc {
 // Catch sets which events are held, and which are noted and passed on.
 func (h *Handler) Catch(held, observed, anew signals.Set) error {
 	if !anew.Empty() {
-		if err := h.open(); err != nil {
-			return fmt.Errorf("creating the events that a hold needs: %w", err)
+		if err := h.Open(); err != nil {
+			return err
 		}
 		if err := h.register(); err != nil {
 			return err
@@ -88,10 +88,18 @@ func (h *Handler) slots(yield func(syscall.Signal, *slots) bool) {
 	_ = yield(syscall.SIGINT, &h.interrupt) && yield(syscall.SIGTERM, &h.terminate)
 }
 
-func (h *Handler) open() error {
+// Open makes the two events, unless it has done so already.
+func (h *Handler) Open() error {
 	if opened == h {
 		return nil
 	}
+	if err := h.createEvents(); err != nil {
+		return fmt.Errorf("creating the events that a hold needs: %w", err)
+	}
+	return nil
+}
+
+func (h *Handler) createEvents() error {
 	news, err := windows.CreateEvent(nil, 0, 0, nil)
 	if err != nil {
 		return err

@@ -151,3 +151,10 @@ func TestASignalThatRacesWithTheContextsEndIsNotLost(t *testing.T) {
 		})
 	}
 }
+
+// An empty value in a config file gives such a set.
+func TestAFirstHoldOfNothingWaitsForItsContext(t *testing.T) {
+	for name, wait := range emptyWaits {
+		kt.Run(t, name, func(t *testing.T) { kt.IsolateHold(t, func() { wait(t) }) })
+	}
+}

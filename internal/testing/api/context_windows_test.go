@@ -44,3 +44,9 @@ func TestACloseEndsAContextAndLeavesTimeToCleanUp(t *testing.T) {
 		kt.Equal(t, "the handler has returned", endsWithin(t, thread, kt.Briefly), false)
 	})
 }
+
+func TestAFirstHoldOfNothingWaitsForItsContext(t *testing.T) {
+	for name, wait := range emptyWaits {
+		kt.Run(t, name, func(t *testing.T) { onOwnConsole(t, false, func() { wait(t) }) })
+	}
+}
