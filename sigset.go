@@ -74,7 +74,7 @@ func (s *SigSet) Add(sig os.Signal) error {
 func (s *SigSet) Remove(sig os.Signal) error {
 	n, err := number("Remove", sig)
 	if err == nil {
-		s.bits = s.bits.Less(n)
+		s.bits = s.bits.Without(n)
 	}
 	return err
 }

@@ -25,7 +25,7 @@ func Exec(path string, argv, env []string, blocked, ignored, defaults signals.Se
 	}
 	return hold.Exec{
 		// The runtime waits for ever for a SIGURG that is discarded. By default it is ignored anyway.
-		Blocked: blocked, Ignored: ignored.Less(signals.Preempt), Default: defaults,
+		Blocked: blocked, Ignored: ignored.Without(signals.Preempt), Default: defaults,
 		Check: func() error { return checkFormat(path) },
 		Call:  func() error { return keepingFileLimit(func() error { return syscall.Exec(path, argv, env) }) },
 	}.Run()

@@ -61,7 +61,7 @@ func (t *tally) add(set signals.Set) {
 func (t *tally) remove(set signals.Set) {
 	for sig := range set.All() {
 		if t.counts[sig]--; t.counts[sig] == 0 {
-			t.set = t.set.Less(sig)
+			t.set = t.set.Without(sig)
 		}
 	}
 }

@@ -366,7 +366,7 @@ func (r *run) failedExec() bool {
 		if err := s.PutBack(set, func(signals.Set) {}); err == nil {
 			for sig := range set.Intersect(signals.Realtime()).All() {
 				var found []int32
-				for _, info := range without(slices.Clone(r.backlog), signals.All().Less(sig)) {
+				for _, info := range without(slices.Clone(r.backlog), signals.All().Without(sig)) {
 					found = append(found, info.Value)
 				}
 				if !slices.Equal(found, r.pending[sig]) {

@@ -101,7 +101,7 @@ func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 		}
 	}
 	if !q.lines[sig].pop() {
-		q.signals, q.stuck = q.signals.Less(sig), q.stuck.Less(sig)
+		q.signals, q.stuck = q.signals.Without(sig), q.stuck.Without(sig)
 	}
 }
 

@@ -55,7 +55,7 @@ var catchers = sync.OnceValue(func() (list []kernel.Action) {
 // Signature returns the signals that a thread blocks while it is in the handler.
 // On Linux no other mask is the same, since this one has 33 and lacks 32, so procfs shows
 // which threads are in there.
-func Signature() signals.Set { return signals.All().Minus(signals.Unblockable()).Less(32) }
+func Signature() signals.Set { return signals.All().Minus(signals.Unblockable()).Without(32) }
 
 // actions is what Go code knows of each signal's action.
 var actions [signals.Cap + 1]struct {

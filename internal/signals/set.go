@@ -37,15 +37,15 @@ func upTo(n uint) Set {
 	return Set{1<<n - 1, 1<<(max(n, 64)-64) - 1}
 }
 
-func (s Set) Union(o Set) Set             { return Set{s.lo | o.lo, s.hi | o.hi} }
-func (s Set) Intersect(o Set) Set         { return Set{s.lo & o.lo, s.hi & o.hi} }
-func (s Set) Minus(o Set) Set             { return Set{s.lo &^ o.lo, s.hi &^ o.hi} }
-func (s Set) With(sig syscall.Signal) Set { return s.Union(One(sig)) }
-func (s Set) Less(sig syscall.Signal) Set { return s.Minus(One(sig)) }
-func (s Set) Has(sig syscall.Signal) bool { return s.Meets(One(sig)) }
-func (s Set) Meets(o Set) bool            { return !s.Intersect(o).Empty() }
-func (s Set) Empty() bool                 { return s.lo|s.hi == 0 }
-func (s Set) Len() int                    { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
+func (s Set) Union(o Set) Set                { return Set{s.lo | o.lo, s.hi | o.hi} }
+func (s Set) Intersect(o Set) Set            { return Set{s.lo & o.lo, s.hi & o.hi} }
+func (s Set) Minus(o Set) Set                { return Set{s.lo &^ o.lo, s.hi &^ o.hi} }
+func (s Set) With(sig syscall.Signal) Set    { return s.Union(One(sig)) }
+func (s Set) Without(sig syscall.Signal) Set { return s.Minus(One(sig)) }
+func (s Set) Has(sig syscall.Signal) bool    { return s.Meets(One(sig)) }
+func (s Set) Meets(o Set) bool               { return !s.Intersect(o).Empty() }
+func (s Set) Empty() bool                    { return s.lo|s.hi == 0 }
+func (s Set) Len() int                       { return bits.OnesCount64(s.lo) + bits.OnesCount64(s.hi) }
 
 // Only returns the member of a set of one, and otherwise 0.
 func (s Set) Only() syscall.Signal {

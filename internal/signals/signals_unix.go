@@ -18,7 +18,7 @@ func Unblockable() Set {
 }
 
 // Stopping returns the signals whose default action stops the process.
-func Stopping() Set { return JobControl().Less(unix.SIGCONT).With(unix.SIGSTOP) }
+func Stopping() Set { return JobControl().Without(unix.SIGCONT).With(unix.SIGSTOP) }
 
 // JobControl returns SIGCONT and the stop signals that can be caught.
 func JobControl() Set { return jobControl }
@@ -29,7 +29,7 @@ var jobControl = Of(unix.SIGCONT, unix.SIGTSTP, unix.SIGTTIN, unix.SIGTTOU)
 func Discards(sig syscall.Signal) Set {
 	switch {
 	case sig == unix.SIGCONT:
-		return JobControl().Less(sig)
+		return JobControl().Without(sig)
 	case Stopping().Has(sig):
 		return One(unix.SIGCONT)
 	}

@@ -59,7 +59,7 @@ func Suspend(ctx context.Context, mask signals.Set) error {
 			mask = mask.With(syscall.SIGURG)
 		}
 		for ctx.Err() == nil {
-			if err := kernel.Sigsuspend(mask.Less(interrupt)); err != syscall.EINTR {
+			if err := kernel.Sigsuspend(mask.Without(interrupt)); err != syscall.EINTR {
 				return err
 			}
 			// On macOS a child's exit ends the call too, and then only the
