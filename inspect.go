@@ -8,7 +8,7 @@ import (
 	"strings"
 	"text/tabwriter"
 
-	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -34,10 +34,10 @@ type ThreadState struct {
 // the error matches [syscall.ESRCH]. Where the kernel hides the masks, the result
 // is an error and never an empty set.
 func Inspect(pid int) (State, error) {
-	var p kernel.Process
+	var p proc.Process
 	err := checkPID(pid)
 	if err == nil {
-		p, err = kernel.ReadProcess(pid)
+		p, err = proc.ReadProcess(pid)
 	}
 	if err != nil {
 		return State{}, opError("Inspect pid "+strconv.Itoa(pid), err)

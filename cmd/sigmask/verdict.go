@@ -11,7 +11,7 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -19,13 +19,13 @@ const linux = runtime.GOOS == "linux"
 
 // A process is all that a verdict rests on.
 type process struct {
-	kernel.Condition
+	proc.Condition
 	sigmask.State      // empty for a zombie
 	forbidden     bool // this user may not signal it
 }
 
 func readProcess(id int) (p process, err error) {
-	if p.Condition, err = kernel.ReadCondition(id); err != nil || p.Zombie {
+	if p.Condition, err = proc.ReadCondition(id); err != nil || p.Zombie {
 		return p, err
 	}
 	p.forbidden = syscall.Kill(p.PID, 0) == syscall.EPERM

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
@@ -175,6 +175,6 @@ func TestAnotherUsersProcess(t *testing.T) {
 // A test cannot start these, and must not signal the system's own.
 func TestProcessesOfTheSystem(t *testing.T) {
 	thread := sigmask.State{Threads: []sigmask.ThreadState{{ID: 1}}}
-	contains(t, process{Condition: kernel.Condition{PID: 2, Kernel: true}, State: thread}.verdict(kill), "would do nothing: this is a kernel thread")
-	contains(t, process{Condition: kernel.Condition{PID: 1, Init: true}, State: thread}.verdict(term), "would do nothing: the process is pid 1")
+	contains(t, process{Condition: proc.Condition{PID: 2, Kernel: true}, State: thread}.verdict(kill), "would do nothing: this is a kernel thread")
+	contains(t, process{Condition: proc.Condition{PID: 1, Init: true}, State: thread}.verdict(term), "would do nothing: the process is pid 1")
 }

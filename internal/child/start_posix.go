@@ -12,6 +12,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -105,7 +106,7 @@ func inherited(pid int, set signals.Set) bool {
 	if set.Empty() {
 		return false
 	}
-	p, err := kernel.ReadProcess(pid)
+	p, err := proc.ReadProcess(pid)
 	if err != nil {
 		return err != syscall.ESRCH
 	}

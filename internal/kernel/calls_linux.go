@@ -110,6 +110,9 @@ func sigqueueinfo(to int, info siginfo.Info) error {
 // Self is gettid.
 func Self() ThreadID { return ThreadID(unix.Gettid()) }
 
+// MainThread returns the id of the process's first thread.
+func MainThread() ThreadID { return ThreadID(pid) }
+
 // Tkill is tgkill.
 func Tkill(id ThreadID, sig syscall.Signal) error { return unix.Tgkill(pid, int(id), sig) }
 

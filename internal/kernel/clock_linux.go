@@ -14,6 +14,18 @@ func monotonic() time.Duration {
 	return time.Duration(now.Nano())
 }
 
+// CPUTime reads the CPU clock of one of this process's threads. If the kernel refuses,
+// the thread is taken to have run all the time.
+func CPUTime(id ThreadID) (_ time.Duration, alive bool) {
+	const perThread, scheduler = 4, 2
+	var now unix.Timespec
+	_, _, errno := unix.RawSyscall(unix.SYS_CLOCK_GETTIME, ^uintptr(id)<<3|perThread|scheduler, uintptr(unsafe.Pointer(&now)), 0)
+	if errno != 0 {
+		return Now(), errno != unix.EINVAL
+	}
+	return time.Duration(now.Nano()), true
+}
+
 // pause gives up the processor without telling the runtime, which in a busy process
 // would not give this thread its turn back for milliseconds.
 func pause(d time.Duration) {

@@ -10,7 +10,7 @@ import (
 type KinfoProc struct {
 	_                              [2]int32
 	_                              [8]long // pointers
-	pid, parent                    int32
+	PID, Parent                    int32
 	_                              [6]int32
 	Pending, Mask, Ignored, Caught Sigset
 	_                              [22]int32 // users and groups
@@ -23,9 +23,9 @@ type KinfoProc struct {
 	Stat                           byte
 	_                              [5]byte
 	name                           [17]byte
-	sleepsIn                       [9]byte
+	SleepsIn                       [9]byte
 	_                              [27]byte // login, lock
-	command                        [20]byte
+	Command                        [20]byte
 	_                              [35]byte
 	moreName                       [4]byte
 	_                              [46]byte
@@ -39,9 +39,9 @@ type KinfoProc struct {
 // The kernel keeps the size fixed, so a match checks the fields above.
 var _ [kinfoSize]byte = [unsafe.Sizeof(KinfoProc{})]byte{}
 
-func (k *KinfoProc) zombie() bool   { return k.Stat == 5 }        // SZOMB
-func (k *KinfoProc) inKernel() bool { return k.flags&0x4 != 0 }   // P_KPROC
-func (k *KinfoProc) traced() bool   { return k.flags&0x800 != 0 } // P_TRACED
+func (k *KinfoProc) Zombie() bool   { return k.Stat == 5 }        // SZOMB
+func (k *KinfoProc) InKernel() bool { return k.flags&0x4 != 0 }   // P_KPROC
+func (k *KinfoProc) Traced() bool   { return k.flags&0x800 != 0 } // P_TRACED
 
 func kinfoName(pid int, threads bool, _ int) []int32 {
 	const kernProc, byPID, withThreads = 14, 1, 0x10

@@ -10,13 +10,13 @@ import (
 // each record as it is asked for.
 type KinfoProc struct {
 	_                              [104]byte
-	threadFlags, pid, parent       int32
+	threadFlags, PID, Parent       int32
 	_                              [172]byte
 	Pending, Mask, Ignored, Caught Sigset
 	Stat                           byte
 	_                              [7]byte
-	command                        [24]byte
-	sleepsIn                       [8]byte
+	Command                        [24]byte
+	SleepsIn                       [8]byte
 	_                              [212 + kinfoPadding]byte
 	flags                          uint32
 	_                              [44]byte
@@ -24,9 +24,9 @@ type KinfoProc struct {
 	_                              int32
 }
 
-func (k *KinfoProc) zombie() bool   { return k.flags&0x40000 != 0 }     // PS_ZOMBIE
-func (k *KinfoProc) inKernel() bool { return k.threadFlags&0x200 != 0 } // P_SYSTEM
-func (k *KinfoProc) traced() bool   { return k.flags&0x200 != 0 }       // PS_TRACED
+func (k *KinfoProc) Zombie() bool   { return k.flags&0x40000 != 0 }     // PS_ZOMBIE
+func (k *KinfoProc) InKernel() bool { return k.threadFlags&0x200 != 0 } // P_SYSTEM
+func (k *KinfoProc) Traced() bool   { return k.flags&0x200 != 0 }       // PS_TRACED
 
 func kinfoName(pid int, threads bool, room int) []int32 {
 	const kernProc, byPID, withThreads = 66, 1, 0x40000000

@@ -84,6 +84,3 @@ func Sigqueue(int, syscall.Signal, int32) error { return Unsupported() }
 func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	return info, unix.Kill(unix.Getpid(), info.Signal)
 }
-
-// Threads returns nil. OpenBSD kills a pledged process that asks for its threads.
-func Threads() []ThreadID { return nil }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -79,7 +80,7 @@ func (t *Threads) FindDirected() time.Duration {
 		t.lookAt = now + t.interval
 		t.prune()
 		noteIfNoneAdded()
-		p, _ := kernel.ReadProcess(os.Getpid())
+		p, _ := proc.ReadProcess(os.Getpid())
 		for _, state := range p.Threads {
 			for sig := range state.Pending.All() {
 				Directed(kernel.ThreadID(state.ID), sig)

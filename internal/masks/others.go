@@ -12,6 +12,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -62,7 +63,7 @@ func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
 // [handler.SetBlockable] asks, and puts it in done. It reports whether it could list them.
 func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, err error) {
 	for range 16 { // the wait for their answers can make the runtime start more
-		all := kernel.Threads()
+		all := proc.Threads()
 		listed = all != nil
 		others := slices.DeleteFunc(all, func(id kernel.ThreadID) bool { return done[id] })
 		for _, id := range others {
@@ -80,7 +81,7 @@ func (t *Threads) InterruptAll() {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	self := kernel.Self()
-	t.interrupt(slices.DeleteFunc(kernel.Threads(), func(id kernel.ThreadID) bool { return id == self }))
+	t.interrupt(slices.DeleteFunc(proc.Threads(), func(id kernel.ThreadID) bool { return id == self }))
 }
 
 // WithoutForks runs f while no child can be started. Forks share the write lock for as long

@@ -7,6 +7,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -23,7 +24,7 @@ import (
 type threads struct {
 	list     []thread // the main thread is first
 	suspects []suspect
-	status   kernel.StatusReader
+	status   proc.StatusReader
 	allAt    time.Duration // when all were last looked at
 	quickest time.Duration // the fastest read of a status file, which gauges this machine's speed
 
@@ -147,7 +148,7 @@ func (t *threads) refresh() {
 	for _, th := range t.list {
 		idleAt[th.id] = th.idleAt
 	}
-	ids := kernel.Threads()
+	ids := proc.Threads()
 	if ids == nil {
 		ids = []kernel.ThreadID{kernel.MainThread()}
 	}

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
@@ -55,7 +55,7 @@ func TestKillsBeforeOneWaitAreOneSignal(t *testing.T) {
 					kt.Take(t, h, usr1)
 					// A thread takes this only once its handler is through with any SIGUSR1. So
 					// none stalls into the next round, and Pending has nothing left to wait for.
-					for _, id := range kernel.Threads() {
+					for _, id := range proc.Threads() {
 						kt.SignalThread(t, int(id), usr2)
 						kt.Take(t, barrier, usr2)
 					}

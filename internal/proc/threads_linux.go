@@ -1,21 +1,18 @@
-package kernel
+package proc
 
 import (
 	"strconv"
-	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// MainThread returns the id of the process's first thread.
-func MainThread() ThreadID { return ThreadID(pid) }
-
 // Threads lists this process's threads, the main one first, or returns nil if procfs
 // does not.
-func Threads() (ids []ThreadID) {
+func Threads() (ids []kernel.ThreadID) {
 	if checkProcfs() != nil {
 		return nil
 	}
@@ -34,22 +31,10 @@ func Threads() (ids []ThreadID) {
 		_, _, names := unix.ParseDirent(entries[:n], -1, nil)
 		for _, name := range names {
 			if id, err := strconv.Atoi(name); err == nil {
-				ids = append(ids, ThreadID(id))
+				ids = append(ids, kernel.ThreadID(id))
 			}
 		}
 	}
-}
-
-// CPUTime reads the CPU clock of one of this process's threads. If the kernel refuses,
-// the thread is taken to have run all the time.
-func CPUTime(id ThreadID) (_ time.Duration, alive bool) {
-	const perThread, scheduler = 4, 2
-	var now unix.Timespec
-	_, _, errno := unix.RawSyscall(unix.SYS_CLOCK_GETTIME, ^uintptr(id)<<3|perThread|scheduler, uintptr(unsafe.Pointer(&now)), 0)
-	if errno != 0 {
-		return Now(), errno != unix.EINVAL
-	}
-	return time.Duration(now.Nano()), true
 }
 
 // A StatusReader reads the status files of this process's threads. It keeps the main
@@ -63,32 +48,32 @@ type StatusReader struct {
 // gVisor's does.
 func (r *StatusReader) Open() (hidesMasks bool) {
 	r.main = openRaw([]byte("/proc/self/status\x00"))
-	_, err := r.read(MainThread())
+	_, err := r.read(kernel.MainThread())
 	return err == errNoSets
 }
 
 // Read returns a thread's state, such as 'R', and its mask. The state is 0 if procfs
 // does not tell.
-func (r *StatusReader) Read(id ThreadID) (state byte, blocked signals.Set) {
+func (r *StatusReader) Read(id kernel.ThreadID) (state byte, blocked signals.Set) {
 	s, _ := r.read(id)
 	return s.state, s.blocked
 }
 
 // Queued returns how many signals are queued for the processes of this user.
 func (r *StatusReader) Queued() (n int, known bool) {
-	s, err := r.read(MainThread())
+	s, err := r.read(kernel.MainThread())
 	return s.queued, err == nil
 }
 
 // CountThreads returns how many threads this process has, or 0 without procfs.
 func (r *StatusReader) CountThreads() int {
-	s, _ := r.read(MainThread())
+	s, _ := r.read(kernel.MainThread())
 	return s.threads
 }
 
-func (r *StatusReader) read(id ThreadID) (status, error) {
+func (r *StatusReader) read(id kernel.ThreadID) (status, error) {
 	fd := r.main
-	if id != MainThread() {
+	if id != kernel.MainThread() {
 		fd = openRaw(append(strconv.AppendInt(append(r.text[:0], "/proc/self/task/"...), int64(id), 10), "/status\x00"...))
 		defer unix.RawSyscall(unix.SYS_CLOSE, uintptr(fd), 0, 0)
 	}
@@ -99,7 +84,8 @@ func (r *StatusReader) read(id ThreadID) (status, error) {
 	return parseStatus(unsafe.String(&r.text[0], n))
 }
 
-// openRaw returns -1 if it fails. See [pause] for why these calls are raw.
+// openRaw returns -1 if it fails. These calls are raw, since a busy runtime would not give
+// the thread its turn back for milliseconds.
 func openRaw(name []byte) int {
 	here := unix.AT_FDCWD
 	fd, _, _ := unix.RawSyscall6(unix.SYS_OPENAT, uintptr(here), uintptr(unsafe.Pointer(&name[0])), unix.O_RDONLY|unix.O_CLOEXEC, 0, 0, 0)

@@ -1,4 +1,4 @@
-package kernel
+package proc
 
 import (
 	"errors"
@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -75,7 +76,7 @@ func checkProcfs() error {
 	}
 	id, _ := field(string(text), "Pid")
 	ids, _ := field(string(text), "NSpid")
-	if id != strconv.Itoa(pid) || len(strings.Fields(ids)) > 1 {
+	if id != strconv.Itoa(int(kernel.MainThread())) || len(strings.Fields(ids)) > 1 {
 		return fmt.Errorf("procfs belongs to another PID namespace: %w", errors.ErrUnsupported)
 	}
 	return nil

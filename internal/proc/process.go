@@ -1,4 +1,6 @@
-package kernel
+// Package proc reads what procfs and sysctl say of a process: its signal sets, its
+// threads, and whatever else decides the effect of a signal. It changes nothing.
+package proc
 
 import "github.com/go-sigmask/sigmask/internal/signals"
 

@@ -1,8 +1,9 @@
-package kernel
+package proc
 
 import (
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -11,7 +12,7 @@ import (
 // taken to be the process's.
 func ReadProcess(pid int) (Process, error) {
 	const dead = 6 // SDEAD
-	records, err := Kinfo(pid, true)
+	records, err := kernel.Kinfo(pid, true)
 	if err != nil {
 		return Process{}, err
 	}

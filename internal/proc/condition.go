@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd
 
-package kernel
+package proc
 
 import "github.com/go-sigmask/sigmask/internal/signals"
 

@@ -1,4 +1,4 @@
-package kernel
+package proc
 
 import (
 	"errors"
@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -123,7 +124,7 @@ func (t task) setAt(address string) signals.Set {
 		return signals.Set{}
 	}
 	defer memory.Close()
-	var set Sigset
+	var set kernel.Sigset
 	if _, err := memory.ReadAt(unsafe.Slice((*byte)(unsafe.Pointer(&set)), unsafe.Sizeof(set)), at); err != nil {
 		return signals.Set{}
 	}

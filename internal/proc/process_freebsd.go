@@ -1,24 +1,25 @@
-package kernel
+package proc
 
 import (
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // ReadProcess returns the state of process pid, from sysctl. It takes two calls, as
 // the records of the threads leave out what is pending for the process.
 func ReadProcess(pid int) (Process, error) {
-	threads, err := Kinfo(pid, true)
+	threads, err := kernel.Kinfo(pid, true)
 	if err != nil {
 		return Process{}, err
 	}
-	whole, err := Kinfo(pid, false)
+	whole, err := kernel.Kinfo(pid, false)
 	if err != nil {
 		return Process{}, err
 	}
 	k := &whole[0]
-	if k.zombie() {
+	if k.Zombie() {
 		return Process{}, unix.ESRCH
 	}
 	p := Process{Pending: signals.Join(k.Pending[:]), Ignored: signals.Join(k.Ignored[:]), Caught: signals.Join(k.Caught[:])}
@@ -30,10 +31,10 @@ func ReadProcess(pid int) (Process, error) {
 }
 
 // Threads lists this process's threads, or returns nil if the kernel does not.
-func Threads() (ids []ThreadID) {
-	threads, _ := Kinfo(unix.Getpid(), true)
+func Threads() (ids []kernel.ThreadID) {
+	threads, _ := kernel.Kinfo(unix.Getpid(), true)
 	for i := range threads {
-		ids = append(ids, ThreadID(threads[i].TID))
+		ids = append(ids, kernel.ThreadID(threads[i].TID))
 	}
 	return ids
 }
