@@ -107,7 +107,8 @@ func ExampleNotifyContext() {
 
 	syscall.Kill(os.Getpid(), syscall.SIGTERM)
 	<-ctx.Done()
-	if got, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx)); ok {
+	var got *sigmask.SignalError
+	if errors.As(context.Cause(ctx), &got) {
 		// got.Info.PID is the sender, where the kernel names one.
 		fmt.Println(ctx.Err(), "by", sigmask.Name(got.Info.Signal))
 	}

@@ -1,5 +1,5 @@
 module github.com/go-sigmask/sigmask
 
-go 1.26.0
+go 1.25.0
 
-require golang.org/x/sys v0.50.0
+require golang.org/x/sys v0.41.0

@@ -137,8 +137,8 @@ func TestASignalIsTheCauseOfAContextsEnd(t *testing.T) {
 
 		kt.Send(t, syscall.SIGTERM, 1)
 		kt.Receive(t, "the context's end", ctx.Done())
-		cause, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx))
-		kt.Equal(t, "the cause is a signal", ok, true)
+		var cause *sigmask.SignalError
+		kt.Equal(t, "the cause is a signal", errors.As(context.Cause(ctx), &cause), true)
 		kt.Equal(t, "signal", cause.Info.Signal, syscall.SIGTERM)
 	})
 }

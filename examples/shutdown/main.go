@@ -28,7 +28,8 @@ func main() {
 	<-ctx.Done()
 	stop() // A second signal now ends the process, even one that is pending already.
 
-	if got, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx)); ok {
+	var got *sigmask.SignalError
+	if errors.As(context.Cause(ctx), &got) {
 		log.Print("got ", got.Info) // got SIGTERM (origin=kill pid=812 uid=0)
 		time.Sleep(time.Second)     // Clean up here.
 		log.Print("done")

@@ -142,7 +142,7 @@ func TestASignalThatRacesWithTheContextsEndIsNotLost(t *testing.T) {
 					}
 					stop()
 					cancel()
-					_, caused := errors.AsType[*sigmask.SignalError](context.Cause(ctx))
+					caused := errors.As(context.Cause(ctx), new(*sigmask.SignalError))
 					if notified := kt.Notified(c); caused == (notified == 1) {
 						t.Fatalf("round %d: the cause is %q, and os/signal has had %d", round, context.Cause(ctx), notified)
 					}

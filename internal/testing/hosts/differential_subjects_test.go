@@ -169,8 +169,8 @@ func (h *holds) taker(set sigmask.SigSet, way string) (wait func() sigmask.Info)
 		return func() sigmask.Info {
 			defer stop()
 			kt.Receive(t, "the context's end", ctx.Done())
-			cause, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx))
-			kt.Equal(t, "a signal has ended the context", ok, true)
+			var cause *sigmask.SignalError
+			kt.Equal(t, "a signal has ended the context", errors.As(context.Cause(ctx), &cause), true)
 			return cause.Info
 		}
 	}

@@ -71,8 +71,8 @@ func NotifyContext(t testing.TB, parent context.Context, sigs ...os.Signal) (con
 func AwaitCause(t testing.TB, ctx context.Context, want syscall.Signal) sigmask.Info {
 	t.Helper()
 	Receive(t, "the context's end", ctx.Done())
-	cause, ok := errors.AsType[*sigmask.SignalError](context.Cause(ctx))
-	if !ok {
+	var cause *sigmask.SignalError
+	if !errors.As(context.Cause(ctx), &cause) {
 		t.Fatalf("the cause is %v, not a signal", context.Cause(ctx))
 	}
 	Equal(t, "signal", cause.Info.Signal, want)
