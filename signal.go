@@ -8,6 +8,7 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/text"
 )
 
 // Signal is one signal in a flag, through [flag.TextVar], or in a config file.
@@ -40,17 +41,17 @@ func (s Signal) MarshalText() ([]byte, error) {
 	return []byte(s.String()), nil
 }
 
-// UnmarshalText replaces the signal with what [ParseSignal] reads from text, or
-// with the zero value if text is empty. On an error the signal is unchanged.
-func (s *Signal) UnmarshalText(text []byte) error {
-	if len(text) == 0 {
+// UnmarshalText replaces the signal with what [ParseSignal] reads from data, or
+// with the zero value if data is empty. On an error the signal is unchanged.
+func (s *Signal) UnmarshalText(data []byte) error {
+	if len(data) == 0 {
 		*s = Signal{}
 		return nil
 	}
-	if err := signals.CheckLen(len(text)); err != nil { // before the copy
+	if err := text.CheckLen(len(data)); err != nil { // before the copy
 		return opError("ParseSignal", err)
 	}
-	sig, err := ParseSignal(string(text))
+	sig, err := ParseSignal(string(data))
 	if err == nil {
 		s.Signal = sig
 	}
@@ -60,8 +61,8 @@ func (s *Signal) UnmarshalText(text []byte) error {
 // ParseSignal reads one signal, such as "TERM", "15" or "SIGRTMIN+3", in any form that
 // [Parse] reads. It fails as Parse does, and also if the text has no signal, more
 // than one, or a range.
-func ParseSignal(text string) (syscall.Signal, error) {
-	sig, err := signals.ParseOne(text)
+func ParseSignal(name string) (syscall.Signal, error) {
+	sig, err := text.ParseOne(name)
 	return sig, opError("ParseSignal", err)
 }
 

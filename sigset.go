@@ -6,6 +6,7 @@ import (
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/text"
 )
 
 // A SigSet is a set of signals, POSIX's sigset_t. It is a plain value: the zero
@@ -54,8 +55,8 @@ func Safe() SigSet { return SigSet{signals.Safe().Minus(signals.Contested())} }
 //
 // Text that has two readings, or is over 64 KiB, is refused. The error quotes the
 // text at fault, and matches [syscall.EINVAL].
-func Parse(text string) (SigSet, error) {
-	bits, err := signals.ParseList(text)
+func Parse(list string) (SigSet, error) {
+	bits, err := text.ParseList(list)
 	return SigSet{bits}, opError("Parse", err)
 }
 
@@ -111,13 +112,13 @@ func (s SigSet) String() string { return signals.Names(s.bits) }
 // MarshalText returns the text of [SigSet.String].
 func (s SigSet) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
 
-// UnmarshalText replaces the set with what [Parse] reads from text. On an error
+// UnmarshalText replaces the set with what [Parse] reads from data. On an error
 // the set is unchanged.
-func (s *SigSet) UnmarshalText(text []byte) error {
-	if err := signals.CheckLen(len(text)); err != nil { // before the copy
+func (s *SigSet) UnmarshalText(data []byte) error {
+	if err := text.CheckLen(len(data)); err != nil { // before the copy
 		return opError("Parse", err)
 	}
-	parsed, err := Parse(string(text))
+	parsed, err := Parse(string(data))
 	if err == nil {
 		*s = parsed
 	}

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"syscall"
 
-	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/text"
 )
 
 const usage = `usage: sigmask [-s SIGNAL] PID...
@@ -56,7 +56,7 @@ func parseArgs(args []string) (sig syscall.Signal, pids []string, err error) {
 	if err := flags.Parse(args); err != nil {
 		return 0, nil, err
 	}
-	if sig, err = signals.ParseOne(*name); err != nil {
+	if sig, err = text.ParseOne(*name); err != nil {
 		return 0, nil, fmt.Errorf("-s: %w", err)
 	}
 	if flags.NArg() == 0 {

@@ -1,4 +1,4 @@
-// Package signals is the catalogue of this system's signals: their range,
+// Package signals has a bit set, and this system's signals: their range,
 // their names, and the groups that the rules of the library speak of.
 package signals
 

@@ -214,7 +214,7 @@ func TestSignalAsAKey(t *testing.T) {
 }
 
 func TestTheLibraryImportsNoDecoder(t *testing.T) {
-	for _, dir := range []string{"../..", "../../internal/signals"} {
+	for _, dir := range []string{"../..", "../../internal/text"} {
 		pkg, err := build.ImportDir(dir, 0)
 		kt.Must(t, err)
 		for _, path := range pkg.Imports {

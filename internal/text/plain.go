@@ -1,4 +1,4 @@
-package signals
+package text
 
 import (
 	"encoding/binary"

@@ -1,9 +1,11 @@
-package signals
+package text
 
 import (
 	"strings"
 	"sync"
 	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // goNames has, in upper case, what package syscall prints for each signal, and
@@ -11,7 +13,7 @@ import (
 // 32 and 33 print as "unknown signal".
 var goNames = sync.OnceValue(func() map[string]syscall.Signal {
 	names := map[string]syscall.Signal{"OS.INTERRUPT": syscall.SIGINT, "OS.KILL": syscall.SIGKILL}
-	for sig := range All().All() {
+	for sig := range signals.All().All() {
 		name := upper(sig.String())
 		if _, taken := names[name]; taken {
 			sig = 0

@@ -1,4 +1,4 @@
-package signals
+package text
 
 import (
 	"encoding"
@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"strconv"
 	"strings"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // A Field is a value from a config file, as text for the parser.
@@ -155,7 +157,7 @@ func checkNumber(text string) error {
 	if _, ok := number(text); ok || isMask(text) { // The parser says more about a mask.
 		return nil
 	}
-	return badWord(text, fmt.Sprintf("is not a signal number: those are 1 to %d here, in decimal digits alone", Max))
+	return badWord(text, fmt.Sprintf("is not a signal number: those are 1 to %d here, in decimal digits alone", signals.Max))
 }
 
 func wrongType(value any) error {

@@ -1,4 +1,4 @@
-package signals
+package text
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // MaxLen is the length of the longest text accepted, in bytes.
@@ -38,23 +40,23 @@ func CheckLen(n int) error {
 
 // ParseList reads any number of signals. Several texts are the entries of one
 // list.
-func ParseList(texts ...string) (Set, error) {
+func ParseList(texts ...string) (signals.Set, error) {
 	list, err := allWords(texts)
 	if err != nil || len(list) == 0 {
-		return Set{}, err
+		return signals.Set{}, err
 	}
 	switch first := upper(list[0].text); {
 	case first == "NONE" && len(list) == 1:
-		return Set{}, nil
+		return signals.Set{}, nil
 	case first == "ALL" && len(list) == 1:
-		return All(), nil
+		return signals.All(), nil
 	case first == "ALL" && len(list) > 2 && upper(list[1].text) == "BUT":
 		list[2].after = "" // The list starts here.
 		but, err := union(list[2:])
 		if err != nil {
-			return Set{}, err
+			return signals.Set{}, err
 		}
-		return All().Minus(but), nil
+		return signals.All().Minus(but), nil
 	}
 	return union(list)
 }
@@ -98,8 +100,8 @@ func allWords(texts []string) ([]word, error) {
 }
 
 // union reads a list of signals and ranges.
-func union(list []word) (Set, error) {
-	var set Set
+func union(list []word) (signals.Set, error) {
+	var set signals.Set
 	hasRange := slices.ContainsFunc(list, func(w word) bool { return isRange(w.text) })
 	for _, w := range list {
 		var first, last syscall.Signal
@@ -116,9 +118,9 @@ func union(list []word) (Set, error) {
 			last = first
 		}
 		if err != nil {
-			return Set{}, err
+			return signals.Set{}, err
 		}
-		set = set.Union(Range(first, last))
+		set = set.Union(signals.Range(first, last))
 	}
 	return set, nil
 }

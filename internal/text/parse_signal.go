@@ -1,4 +1,4 @@
-package signals
+package text
 
 import (
 	"fmt"
@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // parseSignal reads the name, number or description of one signal. An error quotes
@@ -21,7 +23,7 @@ func parseSignal(word, text string) (syscall.Signal, error) {
 		return 0, badWord(word, "looks like a hexadecimal mask from procfs or ps, not a signal number: name the signals")
 	}
 	if n, ok := number(text); ok {
-		if n < 1 || n > Max {
+		if n < 1 || n > signals.Max {
 			return 0, outOfRange(word, n)
 		}
 		return syscall.Signal(n), nil
@@ -33,7 +35,7 @@ func parseSignal(word, text string) (syscall.Signal, error) {
 	if base, offset, ok := cutRealtime(name); ok {
 		return parseRealtime(word, base, offset)
 	}
-	if sig, ok := Lookup("SIG" + name); ok {
+	if sig, ok := signals.Lookup("SIG" + name); ok {
 		return sig, nil
 	}
 	if isKnownSomewhere(name) {
@@ -47,11 +49,11 @@ func parseSignal(word, text string) (syscall.Signal, error) {
 
 // outOfRange also says what the number means to a shell.
 func outOfRange(word string, n int) error {
-	why := fmt.Sprintf("is out of range: signals are 1 to %d here", Max)
+	why := fmt.Sprintf("is out of range: signals are 1 to %d here", signals.Max)
 	if sig := syscall.Signal(n - 128); n == 0 {
 		why += "; to a shell's trap it is the shell's exit, and to kill it is no signal: leave it out"
-	} else if Valid(sig) && n < 255 {
-		why += fmt.Sprintf("; as an exit status it is 128 plus signal %d: write %s", sig, Name(sig))
+	} else if signals.Valid(sig) && n < 255 {
+		why += fmt.Sprintf("; as an exit status it is 128 plus signal %d: write %s", sig, signals.Name(sig))
 	}
 	return badWord(word, why)
 }
@@ -105,9 +107,9 @@ func cutRealtime(name string) (base, offset string, ok bool) {
 }
 
 func parseRealtime(word, base, offset string) (syscall.Signal, error) {
-	n := RTMin
+	n := signals.RTMin
 	if base == "RTMAX" {
-		n = RTMax
+		n = signals.RTMax
 	}
 	if offset != "" {
 		step, ok := number(offset[1:])
@@ -120,12 +122,12 @@ func parseRealtime(word, base, offset string) (syscall.Signal, error) {
 			return 0, unknown(word)
 		}
 	}
-	if !HasRealtime {
+	if !signals.HasRealtime {
 		return 0, lacking(word)
 	}
-	if n < RTMin || n > RTMax {
+	if n < signals.RTMin || n > signals.RTMax {
 		return 0, badWord(word, fmt.Sprintf("is out of range: realtime signals are RTMIN to RTMIN+%d here",
-			RTMax-RTMin))
+			signals.RTMax-signals.RTMin))
 	}
 	return syscall.Signal(n), nil
 }
