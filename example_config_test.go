@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"log"
 	"os"
+	"os/signal"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
@@ -80,6 +81,22 @@ func ExampleSignal_UnmarshalMapstructure() {
 	err := sig.UnmarshalMapstructure(float64(15))
 	fmt.Println(sig, err)
 	// Output: SIGTERM <nil>
+}
+
+func ExampleSigSet_Signals() {
+	for _, setting := range []string{"TERM,INT", ""} {
+		set, err := sigmask.Parse(setting)
+		if err != nil {
+			log.Fatal(err)
+		}
+		c := make(chan os.Signal, 1)
+		signal.Notify(c, set.Signals()...) // An empty setting asks for no signal, not for all.
+		signal.Stop(c)
+		fmt.Println(set.Signals())
+	}
+	// Output:
+	// [interrupt terminated]
+	// [signal 0]
 }
 
 func ExampleSigSet_IsZero() {

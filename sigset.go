@@ -10,7 +10,7 @@ import (
 )
 
 // A SigSet is a set of signals, POSIX's sigset_t. It is a plain value: the zero
-// value is empty, and == compares. Only its text form allocates.
+// value is empty, and == compares. Only its text and [SigSet.Signals] allocate.
 //
 // It can be a flag, through [flag.TextVar], or a field of a config file. In
 // JSON, YAML and TOML it reads a string as [Parse] does, a number, or a list of
@@ -103,6 +103,19 @@ func (s SigSet) IsZero() bool { return s.bits.Empty() }
 
 // All yields the signals of the set in ascending order.
 func (s SigSet) All() iter.Seq[syscall.Signal] { return s.bits.All() }
+
+// Signals returns the set as arguments for the functions of [os/signal]. They take an empty list
+// to mean every signal, so an empty set gives the null signal, 0, which they pass over.
+func (s SigSet) Signals() []os.Signal {
+	if s.IsZero() {
+		return []os.Signal{syscall.Signal(0)}
+	}
+	list := make([]os.Signal, 0, s.Len())
+	for sig := range s.All() {
+		list = append(list, sig)
+	}
+	return list
+}
 
 // String returns the [Name] of each signal in ascending order, joined by
 // commas: "SIGHUP,SIGTERM,SIGRTMIN+3". The empty set is "". [Parse] reads it

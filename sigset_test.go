@@ -35,11 +35,18 @@ func TestSetAlgebraMatchesModel(t *testing.T) {
 			if all := slices.Collect(got.All()); !slices.Equal(all, want) || got.Len() != len(want) {
 				t.Fatalf("%s: All is %d and Len %d, want %d", op, all, got.Len(), want)
 			}
+			if want == nil {
+				want = []syscall.Signal{0}
+			}
+			if !slices.EqualFunc(got.Signals(), want, func(a os.Signal, b syscall.Signal) bool { return a == b }) {
+				t.Fatalf("%s: Signals is %d, want %d", op, got.Signals(), want)
+			}
 		}
 		check("identity", a, func(x, _ bool) bool { return x })
 		check("Union", a.Union(b), func(x, y bool) bool { return x || y })
 		check("Intersect", a.Intersect(b), func(x, y bool) bool { return x && y })
 		check("Minus", a.Minus(b), func(x, y bool) bool { return x && !y })
+		check("Minus itself", a.Minus(a), func(_, _ bool) bool { return false })
 		kt.Equal(t, "==", a == b, maps.Equal(ma, mb))
 		kt.Equal(t, "IsZero", a.IsZero(), len(ma) == 0)
 		parsed, err := sigmask.Parse(a.String())
