@@ -1,102 +1,98 @@
 package text
 
 import (
-	"strconv"
-	"strings"
-	"unicode/utf16"
+	"bytes"
+	"encoding/json"
+	"slices"
+	"unicode/utf8"
 )
 
 const jsonSpace = " \t\r\n"
 
-// FromJSON reads one JSON value.
+// FromJSON reads one JSON value. It takes a list apart in place, since encoding/json would
+// refuse two things that laxer decoders pass on: 015, and a string with a raw tab or newline.
 func FromJSON(data []byte) (Field, error) {
-	value := strings.Trim(string(data), jsonSpace)
-	if value == "null" {
+	value := bytes.Trim(data, jsonSpace)
+	if string(value) == "null" {
 		return Field{Null: true}, nil
 	}
-	rest, isList := strings.CutPrefix(value, "[")
+	rest, isList := bytes.CutPrefix(value, []byte("["))
 	field, end := Field{list: isList}, ""
 	if isList {
 		end = "]"
 	}
-	for more := !isList || strings.TrimLeft(rest, jsonSpace) != end; more; {
-		text, after, err := cutJSONEntry(strings.TrimLeft(rest, jsonSpace))
-		if err != nil {
-			return Field{}, field.nextFails(err)
+	for more := !isList || string(bytes.TrimLeft(rest, jsonSpace)) != end; more; {
+		text, after, err := cutJSONEntry(bytes.TrimLeft(rest, jsonSpace))
+		if err := field.add(text, err); err != nil {
+			return Field{}, err
 		}
-		field.Texts = append(field.Texts, text)
-		rest, more = strings.CutPrefix(strings.TrimLeft(after, jsonSpace), ",")
-		if more && !isList || !more && rest != end {
+		rest, more = bytes.CutPrefix(bytes.TrimLeft(after, jsonSpace), []byte(","))
+		if more && !isList || !more && string(rest) != end {
 			return Field{}, notJSON(value)
 		}
 	}
 	return field, nil
 }
 
-func notJSON(text string) error { return badWord(text, "is not valid JSON") }
+func notJSON(data []byte) error { return badWord(clip(data), "is not valid JSON") }
 
 // cutJSONEntry reads the string or number that s starts with.
-func cutJSONEntry(s string) (text, rest string, err error) {
-	if strings.HasPrefix(s, `"`) {
-		return cutJSONString(s)
-	}
-	// Up to its first closing bracket is enough to recognise an entry by.
-	if strings.HasPrefix(s, "{") {
-		return "", "", notAMap(s[:strings.IndexByte(s, '}')+1])
-	}
-	if strings.HasPrefix(s, "[") {
-		return "", "", unknown(s[:strings.IndexByte(s, ']')+1])
-	}
-	end := strings.IndexAny(s, ",]"+jsonSpace)
+func cutJSONEntry(s []byte) (text string, rest []byte, err error) {
+	end := bytes.IndexAny(s, ",]"+jsonSpace)
 	if end < 0 {
 		end = len(s)
 	}
-	switch text = s[:end]; {
-	case text == "":
-		err = notJSON(s)
-	case text == "null" || text == "true" || text == "false":
-		err = unknown(text)
-	default:
-		err = checkNumber(text)
+	switch {
+	case end == 0:
+		return "", nil, notJSON(s)
+	case s[0] == '"':
+		return cutJSONString(s)
+	case s[0] == '{': // Up to its first closing bracket is enough to recognise an entry by.
+		return "", nil, notAMap(clip(s[:bytes.IndexByte(s, '}')+1]))
+	case s[0] == '[':
+		return "", nil, unknown(clip(s[:bytes.IndexByte(s, ']')+1]))
 	}
-	return text, s[end:], err
+	if text = clip(s[:end]); text == "null" || text == "true" || text == "false" {
+		return "", nil, unknown(text)
+	}
+	return text, s[end:], checkNumber(text)
 }
 
-// cutJSONString reads the string that s starts with. Its escapes are not those
-// of Go: JSON has \/, and surrogate pairs.
-func cutJSONString(s string) (text, rest string, err error) {
-	var b strings.Builder
-	for rest = s[1:]; ; {
-		i := strings.IndexAny(rest, `"\`)
-		if i < 0 {
-			return "", "", notJSON(s)
+// cutJSONString reads the string that s starts with.
+func cutJSONString(s []byte) (text string, rest []byte, err error) {
+	const longest = maxLen * len(`\u0020`)
+	for i := 1; i < len(s); i++ {
+		switch {
+		case i-1 > longest:
+			return "", nil, errTooLong
+		case s[i] == '\\':
+			i++
+		case s[i] == '"':
+			text, err = unescapeJSON(s[1:i])
+			return text, s[i+1:], err
 		}
-		b.WriteString(rest[:i])
-		if rest = rest[i:]; rest[0] == '"' {
-			return b.String(), rest[1:], nil
-		}
-		var units []uint16
-		for strings.HasPrefix(rest, `\`) {
-			unit, size := jsonEscape(rest)
-			if size == 0 {
-				return "", "", notJSON(s)
-			}
-			units, rest = append(units, unit), rest[size:]
-		}
-		b.WriteString(string(utf16.Decode(units)))
 	}
+	return "", nil, notJSON(s)
 }
 
-// jsonEscape reads the escape that s starts with. Its size is 0 if it is bad.
-func jsonEscape(s string) (unit uint16, size int) {
-	if len(s) >= 6 && s[1] == 'u' {
-		if n, err := strconv.ParseUint(s[2:6], 16, 16); err == nil {
-			return uint16(n), 6
+// unescapeJSON gives encoding/json each stretch of printable ASCII that has an escape. Other
+// bytes stay as they are: it would refuse a control character, and replace what is not UTF-8.
+func unescapeJSON(s []byte) (string, error) {
+	var text []byte
+	for len(text) <= maxLen {
+		before, _, escaped := bytes.Cut(s, []byte(`\`))
+		if text, s = append(text, before...), s[len(before):]; !escaped {
+			return string(text), nil
 		}
-	} else if len(s) >= 2 {
-		if i := strings.IndexByte(`"\/bfnrt`, s[1]); i >= 0 {
-			return uint16("\"\\/\b\f\n\r\t"[i]), 2
+		end := slices.IndexFunc(s, func(c byte) bool { return c < ' ' || c >= utf8.RuneSelf })
+		if end < 0 {
+			end = len(s)
 		}
+		var stretch string
+		if json.Unmarshal([]byte(`"`+string(s[:end])+`"`), &stretch) != nil {
+			return "", notJSON(s)
+		}
+		text, s = append(text, stretch...), s[end:]
 	}
-	return 0, 0
+	return "", errTooLong
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// MaxLen is the length of the longest text accepted, in bytes.
-const MaxLen = 64 << 10
+// maxLen is the length of the longest text accepted, in bytes.
+const maxLen = 64 << 10
 
 // maxQuoted is how many characters of the input an error repeats.
 const maxQuoted = 24
@@ -30,10 +30,15 @@ func badWord(word, why string) error {
 	return badText(strconv.Quote(word) + more + " " + why)
 }
 
+const errTooLong = badText("the text is over the limit of 64 KiB")
+
+// clip copies data, or only enough of it to be too long.
+func clip(data []byte) string { return string(data[:min(len(data), maxLen+1)]) }
+
 // CheckLen refuses a text of n bytes if it is too long.
 func CheckLen(n int) error {
-	if n > MaxLen {
-		return badText(fmt.Sprintf("text of %d bytes is over the limit of 64 KiB", n))
+	if n > maxLen {
+		return errTooLong
 	}
 	return nil
 }

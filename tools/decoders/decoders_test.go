@@ -152,6 +152,17 @@ func TestABadListIsNamedAndChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAHugeOrEndlessListIsRefused(t *testing.T) {
+	each(t, exact+" viper/json", "huge", func(t *testing.T, f format) {
+		f.refuses(t, "set", "["+strings.Repeat(`"SIGTERM",`, 9000)+"2]", "64 KiB")
+	})
+	each(t, "yaml goccy sigs viper/yaml", "endless", func(t *testing.T, f format) {
+		got, err := f.read("set", "&self [INT, *self]")
+		kt.Equal(t, "it fails", err != nil, true) // perhaps in the decoder
+		kt.Equal(t, "config", got, defaults)
+	})
+}
+
 func TestBothAreWrittenAsText(t *testing.T) {
 	each(t, every, "", func(t *testing.T, f format) {
 		text, err := f.marshal(config{intAndTerm, term})
@@ -213,12 +224,12 @@ func TestSignalAsAKey(t *testing.T) {
 	})
 }
 
-func TestTheLibraryImportsNoDecoder(t *testing.T) {
+func TestTheLibraryImportsNoThirdPartysDecoder(t *testing.T) {
 	for _, dir := range []string{"../..", "../../internal/text"} {
 		pkg, err := build.ImportDir(dir, 0)
 		kt.Must(t, err)
 		for _, path := range pkg.Imports {
-			if regexp.MustCompile("json|yaml|toml|mapstructure").MatchString(path) {
+			if regexp.MustCompile("json|yaml|toml|mapstructure").MatchString(path) && path != "encoding/json" {
 				t.Errorf("package %s imports %s", pkg.Name, path)
 			}
 		}

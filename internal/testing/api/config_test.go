@@ -64,6 +64,15 @@ func TestBrokenJSONIsRefused(t *testing.T) {
 	}
 }
 
+// Some decoders pass on what is not quite JSON.
+func TestLaxJSONIsRead(t *testing.T) {
+	for _, value := range []string{"[0" + intNumber + ", 00" + termNumber + "]", "\"INT\tTERM\n\"", "\"\\u0049NT # caf\xE9\n\\tTERM\""} {
+		var set sigmask.SigSet
+		kt.Must(t, set.UnmarshalJSON([]byte(value)))
+		kt.Equal(t, value, set, sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+	}
+}
+
 func TestSignalReadsJSON(t *testing.T) {
 	for value, want := range map[string]syscall.Signal{`"term"`: syscall.SIGTERM, termNumber: syscall.SIGTERM, `null`: syscall.SIGQUIT, `""`: 0} {
 		sig := sigmask.Signal{Signal: syscall.SIGQUIT}
