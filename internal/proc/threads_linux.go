@@ -41,13 +41,13 @@ func Threads() (ids []kernel.ThreadID) {
 // thread's open, so that one works after a chroot or with no descriptor to spare.
 type StatusReader struct {
 	main int
-	text [4096]byte
+	text []byte // grows to hold a whole file: 720 kB for a process in 65,536 groups
 }
 
 // Open must be called first. It reports whether procfs shows states but no masks, as
 // gVisor's does.
 func (r *StatusReader) Open() (hidesMasks bool) {
-	r.main = openRaw([]byte("/proc/self/status\x00"))
+	r.main, r.text = openRaw([]byte("/proc/self/status\x00")), make([]byte, 4<<10)
 	_, err := r.read(kernel.MainThread())
 	return err == errNoSets
 }
@@ -77,11 +77,15 @@ func (r *StatusReader) read(id kernel.ThreadID) (status, error) {
 		fd = openRaw(append(strconv.AppendInt(append(r.text[:0], "/proc/self/task/"...), int64(id), 10), "/status\x00"...))
 		defer unix.RawSyscall(unix.SYS_CLOSE, uintptr(fd), 0, 0)
 	}
-	n, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(fd), uintptr(unsafe.Pointer(&r.text)), uintptr(len(r.text)), 0, 0, 0)
-	if errno != 0 {
-		return status{}, errno
+	for {
+		n, _, errno := unix.RawSyscall6(unix.SYS_PREAD64, uintptr(fd), uintptr(unsafe.Pointer(&r.text[0])), uintptr(len(r.text)), 0, 0, 0)
+		if errno != 0 {
+			return status{}, errno
+		} else if int(n) < len(r.text) {
+			return parseStatus(unsafe.String(&r.text[0], n))
+		}
+		r.text = make([]byte, 4*len(r.text))
 	}
-	return parseStatus(unsafe.String(&r.text[0], n))
 }
 
 // openRaw returns -1 if it fails. These calls are raw, since a busy runtime would not give
