@@ -4,7 +4,7 @@
 //
 //	init command [argument ...]
 //
-// It starts the command with no signal blocked or ignored, gives it the terminal,
+// It starts the command with no signal blocked or ignored, lends it the terminal,
 // forwards signals to it, reaps orphans, and ends as the command did.
 //
 // It forwards the signals of [sigmask.Safe]. These it cannot forward:
@@ -24,8 +24,6 @@ import (
 	"os/exec"
 	"syscall"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/go-sigmask/sigmask"
 )
 
@@ -43,11 +41,10 @@ func main() {
 
 	cmd := exec.Command(os.Args[1], os.Args[2:]...)
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
-	// In a process group of its own, the child does not get a signal for
-	// init's group twice.
-	terminal := inForeground()
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Foreground: terminal}
+	where := place()
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: where != sameGroup, Foreground: where == foreground}
 	if err := sigmask.Start(cmd, sigmask.Child{Default: sigmask.Full()}); err != nil {
+		where.takeTerminalBack(0)
 		log.Print(err)
 		if errors.Is(err, exec.ErrNotFound) || errors.Is(err, fs.ErrNotExist) {
 			os.Exit(127) // as a shell does
@@ -56,20 +53,15 @@ func main() {
 	}
 
 	for info := range held.C() {
-		if info.Origin != sigmask.OriginChild {
+		// The terminal signals a whole group.
+		childHasIt := where == sameGroup && info.Origin == sigmask.OriginKernel
+		if info.Origin != sigmask.OriginChild && !childHasIt {
 			forward(info, cmd.Process.Pid)
 		}
 		if info.Signal == syscall.SIGCHLD {
-			reap(cmd.Process.Pid, terminal)
+			reap(cmd.Process.Pid, where)
 		}
 	}
-}
-
-// inForeground reports whether standard input is a terminal that init can give away.
-func inForeground() bool {
-	n, err := unix.IoctlGetInt(unix.Stdin, unix.TIOCGPGRP)
-	group := int32(n) | int32(int64(n)>>32) // The kernel fills one half, by byte order.
-	return err == nil && int(group) == syscall.Getpgrp()
 }
 
 func forward(info sigmask.Info, child int) {
@@ -86,7 +78,7 @@ func forward(info sigmask.Info, child int) {
 
 // reap collects every process that has ended. SIGCHLD is pending at most once, so
 // one can stand for many, and Info.PID names only the first.
-func reap(child int, terminal bool) {
+func reap(child int, where placement) {
 	for {
 		var status syscall.WaitStatus
 		pid, err := syscall.Wait4(-1, &status, syscall.WNOHANG|syscall.WUNTRACED, nil)
@@ -97,8 +89,9 @@ func reap(child int, terminal bool) {
 			return
 		case pid != child: // an orphan
 		case !status.Stopped():
+			where.takeTerminalBack(child)
 			endAs(status)
-		case terminal && status.StopSignal() == syscall.SIGTSTP:
+		case where == foreground && status.StopSignal() == syscall.SIGTSTP:
 			// After Ctrl-Z there is no shell at which to type fg.
 			syscall.Kill(-child, syscall.SIGCONT)
 		}

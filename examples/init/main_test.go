@@ -23,6 +23,8 @@ func TestMain(m *testing.M) {
 		"init":        func() { os.Args = os.Args[1:]; main() },
 		"spoil":       spoil,
 		"listen":      listen,
+		"linger":      linger,
+		"abandon":     abandon,
 		"converse":    converse,
 		"grandparent": grandparent,
 		"parent":      parent,
