@@ -47,11 +47,29 @@ func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))
 	}
-	err := child.Start(cmd, c.Blocked.maskable(), c.Default.maskable(), forkChildren)
-	if own, ok := err.(child.CmdError); ok {
+	return startError("Start", child.Start(cmd, c.Blocked.maskable(), c.Default.maskable(), forkChildren))
+}
+
+// StartHere calls start, which forks a child and returns, on the calling thread. The child
+// begins with the signal state c, as with [Start], and with all else that this thread has.
+// start is cmd.Start, or wraps [os.StartProcess], [syscall.ForkExec] or a pty package's call.
+// Its error is returned as it is. It must not wait for a call of this package.
+//
+// Pdeathsig fires when this thread ends, so keep it locked for as long as the child should
+// live. The error matches [syscall.EBUSY] if the thread has a signal pending that c does not
+// block. After a flood, as with Start, it matches [syscall.EAGAIN]; the child may have begun.
+func StartHere(c Child, start func() error) error {
+	if start == nil {
+		return opError("StartHere", errNilFunction)
+	}
+	return startError("StartHere", child.StartHere(c.Blocked.maskable(), c.Default.maskable(), start))
+}
+
+func startError(op string, err error) error {
+	if own, ok := err.(child.CallError); ok {
 		return own.Unwrap()
 	}
-	return opError("Start", err)
+	return opError(op, err)
 }
 
 // forkChildren keeps its name, which users' leak checks rely on.

@@ -6,6 +6,7 @@ import (
 	"os"
 	"syscall"
 
+	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 )
 
@@ -61,5 +62,5 @@ func RaiseDefault(sig os.Signal) error {
 	if err != nil {
 		return err
 	}
-	return opError("RaiseDefault "+Name(n), kernel.RaiseDefault(n))
+	return opError("RaiseDefault "+Name(n), hold.RaiseDefault(n))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
@@ -26,7 +27,7 @@ import (
 // mask.
 func Do(set SigSet, f func() error) error {
 	if f == nil {
-		return setError("Do", set, fmt.Errorf("the function is nil: %w", syscall.EINVAL))
+		return setError("Do", set, errNilFunction)
 	}
 	runtime.LockOSThread()
 	found, err := changeMask(kernel.Block, set.maskable())
@@ -49,6 +50,8 @@ func Do(set SigSet, f func() error) error {
 	}
 	return err
 }
+
+var errNilFunction = fmt.Errorf("the function is nil: %w", syscall.EINVAL)
 
 // changeMask changes this thread's mask, and returns the previous one. That is one
 // system call, unless a hold has blocked signals of its own on some thread: those are
@@ -206,12 +209,8 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 	if open := set.maskable().Minus(mask.bits); !open.Empty() {
 		return noInfo, opError("Wait", fmt.Errorf("the thread does not block %s: %w", signals.Names(open), syscall.EINVAL))
 	}
-	var kept Info
-	if ctx.Err() == nil && hold.TakeKept(set.maskable(), kept.fill) {
-		return kept, nil
-	}
-	t.pin.BeginWait()
-	info, err := thread.Wait(ctx, set.maskable())
+	t.pin.BeginWait(set.maskable())
+	info, err := thread.Wait(ctx, set.maskable(), func() (siginfo.Info, bool) { return hold.TakeKept(set.maskable()) })
 	t.pin.EndWait(info.Signal)
 	if err != nil {
 		return noInfo, setError("Wait", set, err)
@@ -228,7 +227,7 @@ func (t *Thread) Wait(ctx context.Context, set SigSet) (Info, error) {
 func (t *Thread) Suspend(ctx context.Context, mask SigSet) error {
 	err := t.pin.Check()
 	if err == nil {
-		t.pin.BeginWait()
+		t.pin.BeginWait(signals.Set{})
 		err = thread.Suspend(ctx, mask.maskable())
 		t.pin.EndWait(0)
 	}

@@ -4,16 +4,16 @@
 //
 // Invariants:
 //
-//   - An action is borrowed only under [kernel.ActionMu], and is back on return.
-//   - The thread that forks a child outlives it, unless the child is traced or is
+//   - An action is borrowed for one fork or exec at a time, and is back on return.
+//   - The thread that forks for [Start] outlives the child, unless the child is traced or is
 //     started inside a testing/synctest bubble.
 package child
 
-// A CmdError is the error of cmd.Start itself, as opposed to one of this package's.
-type CmdError struct{ error }
+// A CallError is the error of the call that forks, as opposed to one of this package's.
+type CallError struct{ error }
 
 // Unwrap returns that error.
-func (e CmdError) Unwrap() error { return e.error }
+func (e CallError) Unwrap() error { return e.error }
 
 // A Forker is the body of a goroutine that locks its thread and runs jobs. It lives as
 // long as the process, because Linux sends Pdeathsig when the forking thread ends. The

@@ -12,7 +12,11 @@ import (
 
 	"golang.org/x/sys/unix"
 
+	"github.com/go-sigmask/sigmask/internal/dispatch"
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/hold"
+	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -23,12 +27,32 @@ func Exec(path string, argv, env []string, blocked, ignored, defaults signals.Se
 	if err := checkCall(path, argv, env); err != nil {
 		return err
 	}
-	return hold.Exec{
-		// The runtime waits for ever for a SIGURG that is discarded. By default it is ignored anyway.
-		Blocked: blocked, Ignored: ignored.Without(signals.Preempt), Default: defaults,
+	// The runtime waits for ever for a SIGURG that is discarded. By default it is ignored anyway.
+	ignored = ignored.Without(signals.Preempt)
+	call := func() error { return keepingFileLimit(func() error { return syscall.Exec(path, argv, env) }) }
+	return hold.Exec(dispatch.Exec{
+		Pass: blocked.Intersect(signals.Safe()).Minus(ignored), Drop: ignored, Default: defaults,
 		Check: func() error { return checkFormat(path) },
-		Call:  func() error { return keepingFileLimit(func() error { return syscall.Exec(path, argv, env) }) },
-	}.Run()
+		Call:  func() error { return withState(blocked, ignored, defaults, call) },
+	})
+}
+
+// withState sets the actions and the mask for call, and puts the actions back.
+func withState(blocked, ignored, defaults signals.Set, call func() error) (err error) {
+	handler.WithoutInterrupts(func() {
+		var loans kernel.Loans
+		defer func() { err = errors.Join(err, loans.Return()) }()
+		if err = loans.Unignore(defaults); err != nil {
+			return
+		}
+		if err = loans.Take(ignored, kernel.Action{Handler: kernel.Ignore}); err != nil {
+			return
+		}
+		if err = masks.SetExactly(blocked); err == nil {
+			err = call()
+		}
+	})
+	return err
 }
 
 // fileLimit is RLIMIT_NOFILE as Go found it, and as Go raised it. Only one exec runs at a time.

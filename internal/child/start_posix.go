@@ -19,86 +19,99 @@ import (
 // Start is cmd.Start with blocked as the child's mask, and the default action
 // for the signals of defaults.
 func Start(cmd *exec.Cmd, blocked, defaults signals.Set, serve Forker) error {
+	start := func() error {
+		started, added, err := fork(blocked, defaults, cmd.Start)
+		if err == nil && (!started || inherited(cmd.Process.Pid, added)) {
+			err = flooded(added)
+		}
+		if err != nil && started {
+			cmd.Process.Kill()
+			cmd.Wait()
+		}
+		return err
+	}
+	if runtime.GOOS == "linux" && cmd.SysProcAttr != nil && cmd.SysProcAttr.Ptrace {
+		return keepingPending(defaults, start) // only the forking thread can trace the child
+	}
+	return keepingPending(defaults, func() error { return onForkingThread(serve, start) })
+}
+
+// StartHere is Start on this thread, for any call that forks.
+func StartHere(blocked, defaults signals.Set, start func() error) error {
+	return keepingPending(defaults, func() error {
+		_, added, err := fork(blocked, defaults, start)
+		if err == nil && !added.Empty() {
+			err = flooded(added)
+		}
+		return err
+	})
+}
+
+func flooded(set signals.Set) error {
+	return fmt.Errorf("a flood of %s keeps it blocked: %w", signals.Names(set), syscall.EAGAIN)
+}
+
+// keepingPending runs f on this thread, locked. Putting SIG_IGN back discards what is pending
+// of defaults, even where it is blocked, so it then raises again what this thread had.
+func keepingPending(defaults signals.Set, f func() error) error {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	before, err := kernel.Sigpending()
 	if err != nil {
 		return err
 	}
-	if runtime.GOOS == "linux" && cmd.SysProcAttr != nil && cmd.SysProcAttr.Ptrace {
-		// Only the forking thread can trace the child.
-		if lost := before.Minus(blocked); !lost.Empty() {
-			return fmt.Errorf("tracing needs this thread, which has %s pending: %w", signals.Names(lost), syscall.EBUSY)
-		}
-		err = start(cmd, blocked, defaults)
-	} else {
-		onForkingThread(serve, func() { err = start(cmd, blocked, defaults) })
+	if before.Meets(defaults) {
+		defer func() {
+			after, _ := kernel.Sigpending()
+			for sig := range kernel.Ignored(before.Intersect(defaults).Minus(after)).All() {
+				kernel.Raise(sig)
+			}
+		}()
 	}
-	// Putting SIG_IGN back discards what is pending, even where it is blocked.
-	if !before.Meets(defaults) {
-		return err
-	}
-	after, _ := kernel.Sigpending()
-	for sig := range before.Intersect(defaults).Minus(after).All() {
-		if kernel.Handler(sig) == kernel.Ignore {
-			kernel.Raise(sig)
-		}
-	}
-	return err
+	return f()
 }
 
-func start(cmd *exec.Cmd, blocked, defaults signals.Set) error {
-	shield, err := holdInherited(blocked)
-	if err != nil {
-		return err
+// fork calls start on this locked thread. For added, see [hold.Fork].
+func fork(blocked, defaults signals.Set, start func() error) (started bool, added signals.Set, err error) {
+	var shield hold.Hold
+	if err := shieldPending(&shield, blocked); err != nil {
+		return false, added, err
 	}
 	defer shield.Release()
-
-	if !defaults.Empty() {
-		kernel.ActionMu.Lock()
-		defer kernel.ActionMu.Unlock()
-	}
-	// exec keeps SIG_IGN but resets a handler, even one that does nothing.
-	var loans kernel.Loans
-	defer loans.Return()
-	if err := loans.Take(kernel.Ignored(defaults), kernel.Nothing()); err != nil {
-		return err
-	}
-
 	var startErr error
-	started := false
-	added, err := hold.WithExactMask(blocked, func() { startErr, started = cmd.Start(), true })
+	added, err = hold.Fork(blocked, defaults, func() { startErr = start(); started = startErr == nil })
 	if startErr != nil {
-		return CmdError{startErr}
+		err = CallError{startErr}
 	}
-	if err == nil && (!started || inherited(cmd.Process.Pid, added)) {
-		err = fmt.Errorf("a flood of %s keeps it blocked: %w", signals.Names(added), syscall.EAGAIN)
-	}
-	if err != nil && started {
-		cmd.Process.Kill()
-		cmd.Wait()
-	}
-	return err
+	return started, added, err
 }
 
-// holdInherited holds the signals that the process began with blocked and the
-// child is to have unblocked. Any of them may be pending, and this thread would
-// be the first to take it.
-func holdInherited(blocked signals.Set) (*hold.Hold, error) {
-	var h hold.Hold
+// shieldPending is for the signals that this thread blocks, and the child is not to. Any of
+// them may be pending, and this thread would take it. Those that the process began with
+// blocked are held meanwhile. Any other is for this thread alone, and nothing can keep it.
+func shieldPending(shield *hold.Hold, blocked signals.Set) error {
 	mask, err := masks.Own()
+	opened := mask.Minus(blocked).Intersect(signals.Safe())
+	if err != nil || opened.Empty() {
+		return err
+	}
+	var everywhere signals.Set
+	masks.Elsewhere(func(mask signals.Set) error { everywhere = mask; return nil })
+	pending, err := kernel.Sigpending()
 	if err != nil {
-		return nil, err
+		return err
 	}
-	set := mask.Minus(blocked).Intersect(signals.Safe())
-	set = set.Minus(kernel.Ignored(set)) // as the child must find them
-	if set.Empty() {
-		return &h, nil
+	if own := pending.Intersect(opened).Minus(everywhere); !own.Empty() {
+		return fmt.Errorf("the thread that is to fork has %s pending: %w", signals.Names(own), syscall.EBUSY)
 	}
-	if err := h.Begin(set); err != nil && !errors.Is(err, errors.ErrUnsupported) {
-		return nil, err
+	set := opened.Intersect(everywhere)
+	if set = set.Minus(kernel.Ignored(set)); set.Empty() { // the child must find those ignored
+		return nil
 	}
-	return &h, nil
+	if err := shield.Begin(set); !errors.Is(err, errors.ErrUnsupported) {
+		return err
+	}
+	return nil
 }
 
 // inherited reports whether a child may have any signal of set blocked.

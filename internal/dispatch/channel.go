@@ -45,7 +45,7 @@ func Channel[T comparable](d *Dispatcher, h *Hold, convert func(siginfo.Info) T)
 		close: func() { close(c) },
 	}
 	d.channels.join(&h.channel.place, h, h.set)
-	d.store.recheck(h.set)
+	d.store.markUnread(h.set)
 	d.offerer.start(d.home, d.offer)
 	return c
 }

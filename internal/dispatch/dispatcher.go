@@ -8,8 +8,8 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// A Dispatcher shares a [Store] among goroutines. Calls of Begin and Release must not
-// overlap each other. All else may.
+// A Dispatcher shares a [store] among goroutines. Calls of Begin, Release, Guard, Unguard and
+// Exec must not overlap each other. All else may.
 type Dispatcher struct {
 	// The offerer keeps mu while it waits for a receiver. Whoever else wants it counts
 	// itself a contender and knocks, and the offerer lets go.
@@ -17,11 +17,11 @@ type Dispatcher struct {
 	contenders atomic.Int32
 	knock      chan struct{}
 
-	store    Store
+	store    store
 	keepsAny atomic.Bool // so that asking for kept signals seldom needs the lock
 
 	holds   int
-	holders tally
+	holders signals.Tally
 
 	// The holds that have a parked context, a parked Wait, and a channel.
 	contexts, awaited, channels group[*Hold]
@@ -35,21 +35,14 @@ type Dispatcher struct {
 	offerNow        chan struct{}
 }
 
-// New returns a dispatcher with nothing held. While a signal of restless is held, the source
+// New returns a dispatcher with nothing held. While a signal of restless is caught, the source
 // is read whenever it has news, even if nobody waits.
 func New(source Source, restless signals.Set) *Dispatcher {
 	return &Dispatcher{
-		store: Store{source: source, unread: signals.All()},
+		store: store{source: source, unread: signals.All()},
 		home:  bubble.Here(), restless: restless,
 		knock: make(chan struct{}, 1), offerNow: make(chan struct{}, 1),
 	}
-}
-
-// WithStore runs f with the lock held. It must leave the same signals held.
-func (d *Dispatcher) WithStore(f func(*Store)) {
-	d.lock()
-	defer d.unlock()
-	f(&d.store)
 }
 
 func (d *Dispatcher) lock() {
@@ -68,10 +61,10 @@ func (d *Dispatcher) serveAndUnlock(look bool) {
 	s := &d.store
 	if d.parked > 0 || d.channels.first != nil {
 		d.serve(look)
-		if d.channels.wanted.set.Meets(s.Queued()) {
+		if d.channels.wanted.Set().Meets(s.queue.signals) {
 			notify(d.offerNow)
 		}
-		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set).Union(d.channels.wanted.set)
+		wanted := d.contexts.wanted.Set().Union(d.awaited.wanted.Set()).Union(d.channels.wanted.Set())
 		if s.hasUnread(wanted) && (d.sleeper != nil || d.reader.running) {
 			s.source.Wake()
 		}
@@ -81,13 +74,23 @@ func (d *Dispatcher) serveAndUnlock(look bool) {
 	if !d.reader.running && d.sleeper == nil && d.expected == 0 && (d.parked > 0 || d.othersNeedNews()) {
 		d.reader.start(d.home, d.read)
 	}
-	if keeps := !s.Queued().Minus(s.held).Empty(); keeps != d.keepsAny.Load() {
+	if keeps := !s.queue.kept.Empty(); keeps != d.keepsAny.Load() {
 		d.keepsAny.Store(keeps)
 	}
 	d.mu.Unlock()
 }
 
-// serve gives signals to the takers that are waiting. For look, see [Store.prepare].
+// unlockAndRetire is unlock, and ends the reader and the offerer if nothing needs them.
+func (d *Dispatcher) unlockAndRetire() {
+	if (d.reader.running || d.offerer.running) && d.holds == 0 && !d.othersNeedNews() {
+		// They need the lock to end, so wait after it is free.
+		defer d.reader.stop(d.store.source.Wake)()
+		defer d.offerer.stop(func() { notify(d.offerNow) })()
+	}
+	d.unlock()
+}
+
+// serve gives signals to the takers that are waiting. For look, see [store.prepare].
 func (d *Dispatcher) serve(look bool) {
 	d.serveWaiters(look)
 	d.serveChannels(look)

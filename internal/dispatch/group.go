@@ -45,39 +45,18 @@ func (l *list[T]) all(yield func(T) bool) {
 	}
 }
 
-// A tally is the union of sets that come and go.
-type tally struct {
-	set    signals.Set
-	counts [signals.Cap + 1]int32
-}
-
-func (t *tally) add(set signals.Set) {
-	for sig := range set.All() {
-		t.counts[sig]++
-	}
-	t.set = t.set.Union(set)
-}
-
-func (t *tally) remove(set signals.Set) {
-	for sig := range set.All() {
-		if t.counts[sig]--; t.counts[sig] == 0 {
-			t.set = t.set.Without(sig)
-		}
-	}
-}
-
 // A group is a list whose members each want a set of signals.
 type group[T comparable] struct {
 	list[T]
-	wanted tally
+	wanted signals.Tally
 }
 
 func (g *group[T]) join(at *link[T], member T, set signals.Set) {
 	g.add(at, member)
-	g.wanted.add(set)
+	g.wanted.Add(set)
 }
 
 func (g *group[T]) leave(at *link[T], set signals.Set) {
 	g.remove(at)
-	g.wanted.remove(set)
+	g.wanted.Remove(set)
 }

@@ -24,20 +24,20 @@ func (releasedError) Is(target error) bool { return target == fs.ErrClosed }
 func (d *Dispatcher) Begin(h *Hold, set signals.Set) error {
 	d.lock()
 	defer d.unlock()
-	if err := d.store.Hold(set); err != nil {
+	if err := d.store.hold(set); err != nil {
 		return err
 	}
 	d.holds++
-	d.holders.add(set)
+	d.holders.Add(set)
 	h.set, h.active = set, true
 	return nil
 }
 
-// Release ends the hold. For blocked, see [Store.Release].
-func (d *Dispatcher) Release(h *Hold, blocked signals.Set) error {
+// Release ends the hold, and hands on what is pending and no longer caught.
+func (d *Dispatcher) Release(h *Hold) error {
 	d.lock()
+	defer d.unlockAndRetire()
 	if !h.active {
-		d.unlock()
 		return nil
 	}
 	h.active = false
@@ -45,15 +45,11 @@ func (d *Dispatcher) Release(h *Hold, blocked signals.Set) error {
 		d.finish(w, releasedError{})
 	}
 	d.closeChannel(h)
-	d.holders.remove(h.set)
-	err := d.store.Release(h.set.Minus(d.holders.set), blocked)
-	if d.holds--; d.holds == 0 {
-		// They need the lock to end, so wait after it is free.
-		defer d.reader.stop(d.store.source.Wake)()
-		defer d.offerer.stop(func() { notify(d.offerNow) })()
-	}
-	d.unlock()
-	return err
+	d.holds--
+	d.holders.Remove(h.set)
+	next := d.store.claims
+	next.Held = d.holders.Set()
+	return d.store.release(next)
 }
 
 // Pending returns the signals of the hold that have been sent and not taken. It takes none
@@ -64,9 +60,9 @@ func (d *Dispatcher) Pending(h *Hold, leave, left signals.Set) signals.Set {
 	if !h.active {
 		return signals.Set{}
 	}
-	d.store.Gather(h.set.Minus(left), leave, Every)
+	d.store.readSent(h.set.Minus(left), leave, Every)
 	d.serve(false)
-	return left.Union(d.store.Queued()).Intersect(h.set)
+	return left.Union(d.store.queue.signals).Intersect(h.set)
 }
 
 // TryWait takes one signal, if one has been sent.
@@ -76,22 +72,28 @@ func (d *Dispatcher) TryWait(h *Hold, to Sink) bool {
 	if !h.active || d.store.take(h.set, true, to) {
 		return h.active
 	}
-	d.store.gatherStragglers(h.set)
-	return d.store.Queued().Meets(h.set) && d.store.take(h.set, true, to)
+	// That has read the backlog, so only a signal that is on its way calls for more.
+	if d.store.source.Unsure(h.set, Every).Empty() {
+		d.store.readRecords()
+	} else {
+		d.store.readSent(h.set, signals.Set{}, Every)
+	}
+	return d.store.queue.signals.Meets(h.set) && d.store.take(h.set, true, to)
 }
 
-// Kept returns the signals that are pending though they are not held.
+// Kept returns the signals that are pending because they could not be handed on.
 func (d *Dispatcher) Kept() (kept signals.Set) {
-	if d.keepsAny.Load() {
-		d.WithStore(func(s *Store) { kept = s.Queued().Minus(s.held) })
+	if !d.keepsAny.Load() {
+		return kept
 	}
-	return kept
+	d.lock()
+	defer d.unlock()
+	return d.store.queue.kept
 }
 
 // TakeKept takes one of those, if set has any.
-func (d *Dispatcher) TakeKept(set signals.Set, to Sink) (ok bool) {
-	if d.keepsAny.Load() {
-		d.WithStore(func(s *Store) { ok = s.take(set.Minus(s.held), true, to) })
-	}
-	return ok
+func (d *Dispatcher) TakeKept(set signals.Set, to Sink) bool {
+	d.lock()
+	defer d.unlock()
+	return d.store.take(set.Intersect(d.store.queue.kept), true, to)
 }

@@ -3,6 +3,7 @@
 package dispatch_test
 
 import (
+	"errors"
 	"slices"
 	"syscall"
 
@@ -25,24 +26,33 @@ type world struct {
 	blocked bool // every thread blocks every signal, so no handler runs
 	alike   bool // all instances have the same value
 	remote  bool // the slow thread is not the likely one
+	early   bool // a slow send is known of before it is in the backlog, so Await takes two rounds
 }
 
 // kernel is a simulated [dispatch.Source]. It announces a backlog once, has a limit, and
 // hands over in batches. Its sender tries again whenever there is room.
 type kernel struct {
 	world
-	held, observed, met signals.Set // met: blocked by the handler
+	program
+	held, observed, met signals.Set // held: or guarded; met: blocked by the handler
+
+	taken signals.Set // held, and not only guarded
+
+	opened                 bool
+	catchFails, raiseFails bool // the next time
+	endless                int  // reads that will each find a new batch of RT1
 
 	backlog, inFlight, ring, notes []siginfo.Info
 	raised                         []siginfo.Info
 	lastArrival                    [signals.Cap + 1]int
 	clock, serial, unsent, reads   int
 
-	lurking   bool // a sender will get in between the next time that RT1 is put back
-	news      chan struct{}
-	sleeping  bool
-	onSend    func(siginfo.Info) // of each send that succeeds
-	onRefusal func()             // of a PutBack that is told that there is no room
+	lurking       bool // a sender will get in between the next time that RT1 is put back
+	news          chan struct{}
+	sleeping      bool
+	onSend        func(siginfo.Info) // of each send that succeeds
+	onFailedRaise func([]siginfo.Info)
+	onRefusal     func() // of a PutBack that is told that there is no room
 }
 
 func (k *kernel) full() bool {
@@ -81,7 +91,7 @@ func (k *kernel) send(sig syscall.Signal) bool {
 		info.Value = int32(k.serial)
 	}
 	switch {
-	case k.blocked || k.met.Has(sig):
+	case k.blocked || k.met.Union(k.confined).Has(sig):
 		if !k.enqueue(info) {
 			return false
 		}
@@ -122,17 +132,58 @@ func (k *kernel) stamp(info siginfo.Info) siginfo.Info {
 	return info
 }
 
-func (k *kernel) Open() error { return nil }
+func (k *kernel) Open() error { k.opened = true; return nil }
 
-func (k *kernel) Catch(held, observed, _ signals.Set) error {
-	k.held, k.observed, k.met = held, observed, k.met.Intersect(held)
+// Catch fails half-way, with the new claims in force.
+func (k *kernel) Catch(c dispatch.Claims, anew signals.Set) error {
+	k.met = k.met.Intersect(c.Caught()).Minus(k.taken.Minus(c.Held))
+	k.held, k.taken, k.observed = c.Caught(), c.Held, c.Observed
+	k.deliver()
+	if k.catchFails && !anew.Empty() && !k.inExec {
+		k.catchFails = false
+		return errRefused
+	}
 	return nil
 }
+
+// deliver gives the threads what they do not block of the backlog.
+func (k *kernel) deliver() {
+	k.forkRecords()
+	k.backlog = slices.DeleteFunc(k.backlog, func(info siginfo.Info) bool {
+		switch sig := info.Signal; {
+		case k.blocked || k.met.Union(k.confined).Has(sig):
+			return false
+		case k.held.Has(sig):
+			k.ring, k.met = append(k.ring, k.stamp(info)), k.met.Union(signals.One(sig).Intersect(signals.Realtime()))
+			k.Wake()
+			return true
+		}
+		return false // the dispatcher should have had it, and the model will miss it
+	})
+}
+
+var errRefused = errors.New("the simulated kernel refuses")
+
+func (k *kernel) Overflows(n int) bool { return n > 50 }
+
+func (k *kernel) Blocked() (set signals.Set) {
+	if k.blocked {
+		return signals.All()
+	}
+	return set
+}
+
+func (k *kernel) Elsewhere(f func(signals.Set) error) error { return f(k.Blocked()) }
 
 func (k *kernel) Read(set signals.Set) (held, noted []siginfo.Info, more bool) {
 	if k.reads++; k.reads > 100_000 {
 		panic("the dispatcher is spinning")
 	}
+	if k.endless > 0 && set.Has(rt1) {
+		for k.endless--; k.send(rt1) && !k.full(); {
+		}
+	}
+	k.forkTakesOne()
 	held, noted, k.ring, k.notes = k.ring, k.notes, nil, nil
 	taken := 0
 	for sig := range set.All() {
@@ -148,17 +199,26 @@ func (k *kernel) Read(set signals.Set) (held, noted []siginfo.Info, more bool) {
 }
 
 func (k *kernel) Unsure(set signals.Set, _ dispatch.Scope) (unsure signals.Set) {
-	for _, info := range k.inFlight {
+	for _, info := range slices.Concat(k.inFlight, k.inHand) {
 		unsure = unsure.With(info.Signal)
 	}
-	return unsure.Intersect(set)
+	return unsure.Union(k.forkTakes).Intersect(set)
 }
 
-func (k *kernel) Await(set signals.Set, scope dispatch.Scope) (none signals.Set) {
+func (k *kernel) Await(set signals.Set, scope dispatch.Scope) (again signals.Set) {
+	k.forkRecords()
+	if k.early {
+		for _, info := range k.inFlight {
+			if set.Has(info.Signal) && !signals.IsRealtime(info.Signal) && k.enqueue(info) {
+				again = again.With(info.Signal)
+			}
+		}
+		k.inFlight = without(k.inFlight, again)
+	}
 	if scope == dispatch.Every || !k.remote {
 		k.land(set)
 	}
-	return none
+	return again
 }
 
 func (k *kernel) Later(sig syscall.Signal) (later signals.Set) {
@@ -173,7 +233,15 @@ func (k *kernel) Later(sig syscall.Signal) (later signals.Set) {
 func (k *kernel) Merge(sig syscall.Signal) { k.inFlight = without(k.inFlight, signals.One(sig)) }
 
 func (k *kernel) Raise(list []siginfo.Info) (heard signals.Set, err error) {
+	if k.raiseFails && len(list) > 0 {
+		k.raiseFails = false
+		k.onFailedRaise(list)
+		return heard, errRefused
+	}
 	for _, info := range list {
+		if k.held.Has(info.Signal) {
+			panic("a signal is raised while it is caught")
+		}
 		if heard = heard.With(info.Signal); k.observed.Has(info.Signal) {
 			k.notes = append(k.notes, siginfo.Info{Signal: info.Signal, Value: -1}) // from this process
 		}
@@ -206,7 +274,9 @@ func (k *kernel) PutBack(list []siginfo.Info) (r dispatch.Receipt, err error) {
 }
 
 func (k *kernel) Sleep() {
-	if k.sleeping {
+	if !k.opened {
+		panic("a goroutine sleeps on a source that is not open")
+	} else if k.sleeping {
 		panic("two goroutines sleep on the source")
 	}
 	k.sleeping = true

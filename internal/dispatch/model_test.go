@@ -23,7 +23,11 @@ type run struct {
 	kernel
 	d *dispatch.Dispatcher
 
-	holds     [2]*hold
+	holds     [3]*hold
+	shield    *hold // while a fork is under way
+	guarded   signals.Set
+	kept      signals.Set // a Raise has failed
+	active    []*hold
 	contexts  []*taker // that have not been stopped
 	waiting   []*taker
 	observers [2]*observer
@@ -66,7 +70,7 @@ type note struct {
 }
 
 var (
-	holdSets    = [2]signals.Set{signals.Of(usr1, tstp, cont, rt1, rt2), signals.Of(usr1, rt1)}
+	holdSets    = [3]signals.Set{signals.Of(usr1, tstp, cont, rt1, rt2), signals.Of(usr1, rt1), {}}
 	observedSet = signals.Of(usr1, rt1)
 )
 
@@ -79,6 +83,20 @@ func (r *run) failf(format string, args ...any) {
 func (r *run) must(err error) {
 	if err != nil {
 		r.failf("unexpected error: %w", err)
+	}
+}
+
+// refused reports whether err is one that the kernel was told to give. Any other is a fault.
+func (r *run) refused(err error) bool {
+	if !errors.Is(err, errRefused) {
+		r.must(err)
+	}
+	return err != nil
+}
+
+func (r *run) failedRaise(list []siginfo.Info) {
+	for _, info := range list {
+		r.kept, r.passed[info.Signal] = r.kept.With(info.Signal), 0 // it has had its turn
 	}
 }
 
@@ -128,16 +146,26 @@ func (r *run) remove(info siginfo.Info) {
 	r.pending[info.Signal], r.passed[info.Signal] = line[1:], 0
 }
 
-// settle waits until every goroutine is blocked, and checks what has happened.
-func (r *run) settle() {
-	synctest.Wait()
+func (r *run) checkRaised() {
 	for _, info := range r.raised {
-		if r.remove(info); r.held.Has(info.Signal) {
-			r.failf("%s was raised while it is held", signals.Name(info.Signal))
-		}
+		r.remove(info)
 		r.hadEffect(info)
 	}
 	r.raised = nil
+}
+
+// holding returns the signals of the holds.
+func (r *run) holding() (set signals.Set) {
+	for _, h := range r.active {
+		set = set.Union(h.set)
+	}
+	return set
+}
+
+// settle waits until every goroutine is blocked, and checks what has happened.
+func (r *run) settle() {
+	synctest.Wait()
+	r.checkRaised()
 
 	var served []*taker
 	r.waiting = slices.DeleteFunc(r.waiting, func(t *taker) bool {
@@ -166,7 +194,7 @@ func (r *run) settle() {
 	}
 
 	for _, t := range r.waiting {
-		if missed := r.pendingSet().Intersect(t.set); !missed.Empty() && len(r.inFlight) == 0 {
+		if missed := r.pendingSet().Intersect(t.set); !missed.Empty() && len(r.inFlight)+len(r.inHand) == 0 {
 			r.failf("a taker is waiting while %s is pending", signals.Names(missed))
 		}
 		if t.isContext && slices.ContainsFunc(served, func(o *taker) bool { return o.isContext && t.set.Has(o.info.Signal) }) {
@@ -176,7 +204,13 @@ func (r *run) settle() {
 	if len(r.ring) > 0 && r.held.Meets(signals.Realtime()) {
 		r.failf("the handler's records are piling up")
 	}
-	if lost := r.pendingSet().Minus(r.held); !lost.Empty() && !r.blocked {
+	if r.kept = r.kept.Intersect(r.pendingSet()); r.d.Kept() != r.kept && !r.blocked {
+		r.failf("%q is kept, want %q", signals.Names(r.d.Kept()), signals.Names(r.kept))
+	}
+	if want := r.holding().Union(r.guarded); r.held != want {
+		r.failf("%q is caught, want %q", signals.Names(r.held), signals.Names(want))
+	}
+	if lost := r.pendingSet().Minus(r.held).Minus(r.kept); !lost.Empty() && !r.blocked {
 		r.failf("%s is no longer held, and has had no effect", signals.Names(lost))
 	}
 }
@@ -221,10 +255,47 @@ func (r *run) lurk() (possible bool) {
 	return possible
 }
 
+// begin returns nil if the kernel has refused.
 func (r *run) begin(set signals.Set) *hold {
 	h := &hold{set: set}
-	r.must(r.d.Begin(&h.Hold, set))
+	if r.refused(r.d.Begin(&h.Hold, set)) {
+		return nil
+	}
+	r.active, r.kept = append(r.active, h), r.kept.Minus(set)
 	return h
+}
+
+func arm(failure *bool) (possible bool) {
+	possible, *failure = !*failure, true
+	return possible
+}
+
+func (r *run) toggleSection() bool {
+	if set := holdSets[1]; r.guarded.Empty() {
+		if !r.refused(r.d.Guard(set)) {
+			r.guarded = set
+		}
+	} else {
+		// What is on its way is not promised. Here it has arrived.
+		r.land(signals.All())
+		r.guarded = signals.Set{}
+		r.refused(r.d.Unguard(set))
+	}
+	if r.blocked {
+		clear(r.passed[:])
+	}
+	return true
+}
+
+// checkWaiting comes when nothing is on its way. Sections do not wait for what every thread blocks.
+func (r *run) checkWaiting() {
+	if r.guarded.Empty() || r.blocked || len(r.inFlight) > 0 {
+		return
+	}
+	want := r.pendingSet().Intersect(r.guarded).Minus(r.holding()).Minus(r.kept)
+	if got := r.d.Waiting(); got != want {
+		r.failf("%q waits for sections, want %q", signals.Names(got), signals.Names(want))
+	}
 }
 
 func (r *run) release(h *hold) {
@@ -233,12 +304,11 @@ func (r *run) release(h *hold) {
 			t.want = fs.ErrClosed
 		}
 	}
-	var blocked signals.Set
 	if r.blocked {
-		blocked = signals.All()
 		clear(r.passed[:]) // the kernel's backlog keeps no turns
 	}
-	r.must(r.d.Release(&h.Hold, blocked))
+	r.active = slices.DeleteFunc(r.active, func(other *hold) bool { return other == h })
+	r.refused(r.d.Release(&h.Hold))
 }
 
 func (r *run) toggleHold(i int) bool {
@@ -300,7 +370,9 @@ func (r *run) cancel() bool {
 
 func (r *run) context(set signals.Set, late bool) bool {
 	t := &taker{hold: r.begin(set), isContext: true, late: late}
-	r.settle()
+	if r.settle(); t.hold == nil {
+		return true
+	}
 	w := r.d.Expect(&t.Hold)
 	r.contexts = append(r.contexts, t)
 	return r.start(t, func(ctx context.Context) {
@@ -358,29 +430,6 @@ func (r *run) look() bool {
 	return true
 }
 
-// failedExec checks that an exec would have found all that is pending, and then fails.
-func (r *run) failedExec() bool {
-	r.d.WithStore(func(s *dispatch.Store) {
-		set := s.Held()
-		s.Gather(set, set, dispatch.Every)
-		if err := s.PutBack(set, func(signals.Set) {}); err == nil {
-			for sig := range set.Intersect(signals.Realtime()).All() {
-				var found []int32
-				for _, info := range without(slices.Clone(r.backlog), signals.All().Without(sig)) {
-					found = append(found, info.Value)
-				}
-				if !slices.Equal(found, r.pending[sig]) {
-					r.failf("the new program would find %s with %v, want %v", signals.Name(sig), found, r.pending[sig])
-				}
-			}
-		} else if !errors.Is(err, syscall.EAGAIN) {
-			r.must(err)
-		}
-		s.TakeBack()
-	})
-	return !r.held.Empty()
-}
-
 func (r *run) toggleObserver(i int) bool {
 	if o := r.observers[i]; o != nil {
 		r.must(r.d.Stop(&o.Observer))
@@ -389,7 +438,9 @@ func (r *run) toggleObserver(i int) bool {
 		r.observers[i] = nil
 	} else {
 		r.observers[i] = &observer{notes: make(map[syscall.Signal]note)}
-		r.must(r.d.Observe(&r.observers[i].Observer, observedSet))
+		if r.refused(r.d.Observe(&r.observers[i].Observer, observedSet)) {
+			r.observers[i] = nil
+		}
 	}
 	return true
 }
@@ -432,11 +483,16 @@ func (r *run) do(step func(*run) bool) (possible bool) {
 		r.Wake()
 		r.settle()
 	}
+	for r.forkRecords() {
+		r.settle()
+	}
+	r.checkWaiting()
 	return possible
 }
 
 // finish takes all that is left, which finds what has been lost, and then lets go of everything.
 func (r *run) finish() {
+	r.catchFails, r.raiseFails = false, false
 	for r.do((*run).cancel) && r.fault == nil {
 	}
 	if r.holds[0] == nil {
@@ -448,8 +504,14 @@ func (r *run) finish() {
 	r.do((*run).look)
 	for r.do((*run).stopContext) {
 	}
-	for i := range 2 {
-		if r.observers[i] != nil {
+	if r.shield != nil {
+		r.do(steps["fork"])
+	}
+	if !r.guarded.Empty() {
+		r.do((*run).toggleSection)
+	}
+	for i := range r.holds {
+		if i < len(r.observers) && r.observers[i] != nil {
 			r.do(func(r *run) bool { return r.toggleObserver(i) })
 		}
 		if r.holds[i] != nil {

@@ -19,10 +19,10 @@ func (d *Dispatcher) Observe(o *Observer, set signals.Set) error {
 	d.lock()
 	defer d.unlock()
 	s := &d.store
-	s.Poll() // what has come so far is not for o
+	s.readRecords() // what has come so far is not for o
 	o.set = set
 	s.observers.join(&o.place, o, set)
-	err := s.catch(set)
+	err := s.observe(set)
 	if err != nil {
 		s.stop(o)
 	}
@@ -36,20 +36,27 @@ func (d *Dispatcher) Stop(o *Observer) error {
 	return d.store.stop(o)
 }
 
-func (s *Store) stop(o *Observer) error {
+func (s *store) stop(o *Observer) error {
 	if o.place.value == nil {
 		return nil
 	}
-	s.Poll()
+	s.readRecords()
 	s.observers.leave(&o.place, o.set)
-	return s.catch(signals.Set{})
+	return s.observe(signals.Set{})
+}
+
+// observe brings the claims up to date with the observers.
+func (s *store) observe(anew signals.Set) error {
+	next := s.claims
+	next.Observed = s.observers.wanted.Set()
+	return s.catch(next, anew)
 }
 
 // Next takes the oldest note of a signal of set.
 func (d *Dispatcher) Next(o *Observer, set signals.Set, info *siginfo.Info) bool {
 	d.lock()
 	defer d.unlock()
-	d.store.Poll()
+	d.store.readRecords()
 	i := o.find(set)
 	if i >= 0 {
 		*info = o.notes[i]
@@ -62,7 +69,7 @@ func (o *Observer) find(set signals.Set) int {
 	return slices.IndexFunc(o.notes, func(note siginfo.Info) bool { return set.Has(note.Signal) })
 }
 
-func (s *Store) note(info siginfo.Info) {
+func (s *store) note(info siginfo.Info) {
 	for o := range s.observers.all {
 		if o.set.Has(info.Signal) && o.find(signals.One(info.Signal)) < 0 {
 			o.notes = append(o.notes, info)

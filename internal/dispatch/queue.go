@@ -14,8 +14,9 @@ type queue struct {
 	signals signals.Set
 	lines   [signals.Cap + 1]line
 
-	// A line is stuck from when it would not fit in the kernel's queue until it is empty.
-	stuck signals.Set
+	// Until it is empty, a line is stuck if it would not fit in the kernel's queue, and kept if
+	// it could not be handed on. A hold ends the latter.
+	stuck, kept signals.Set
 
 	// Turns are numbered, and the lowest is next.
 	lastTurn, realtimeTurn uint64
@@ -85,6 +86,14 @@ func (q *queue) next(set signals.Set) (next syscall.Signal) {
 	return next
 }
 
+// count returns how many instances there are of the signals of set.
+func (q *queue) count(set signals.Set) (n int) {
+	for sig := range set.Intersect(q.signals).All() {
+		n += len(q.lines[sig].items) - q.lines[sig].first
+	}
+	return n
+}
+
 // oldest returns the first instance of a pending signal.
 func (q *queue) oldest(sig syscall.Signal) *siginfo.Info {
 	return &q.lines[sig].items[q.lines[sig].first]
@@ -101,7 +110,7 @@ func (q *queue) remove(sig syscall.Signal, set signals.Set) {
 		}
 	}
 	if !q.lines[sig].pop() {
-		q.signals, q.stuck = q.signals.Without(sig), q.stuck.Without(sig)
+		q.signals, q.stuck, q.kept = q.signals.Without(sig), q.stuck.Without(sig), q.kept.Without(sig)
 	}
 }
 

@@ -5,7 +5,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// A goroutine runs from when it is first needed until the last Release. The dispatcher's
+// A goroutine runs from when it is first needed until nothing is held. The dispatcher's
 // lock guards it.
 type goroutine struct {
 	running bool
@@ -34,7 +34,7 @@ func (g *goroutine) stop(wake func()) (wait func()) {
 // read is the reader: it sleeps until there is news, and gives that to the takers.
 func (d *Dispatcher) read() {
 	for d.lock(); d.reader.running; d.sleep() {
-		d.store.Poll()
+		d.store.readRecords()
 		d.serveAndUnlock(true)
 	}
 	d.unlock()
@@ -44,12 +44,12 @@ func (d *Dispatcher) read() {
 func (d *Dispatcher) sleep() {
 	d.store.source.Sleep()
 	d.lock()
-	d.store.recheck(signals.All())
+	d.store.markUnread(signals.All())
 }
 
 // othersNeedNews reports whether anything but one waiter does.
 func (d *Dispatcher) othersNeedNews() bool {
-	return d.parked > 1 || d.channels.first != nil || d.store.held.Meets(d.restless)
+	return d.parked > 1 || d.channels.first != nil || d.store.claims.Caught().Meets(d.restless)
 }
 
 // sleepAlone has w sleep on the source itself for as long as nobody else needs news. That

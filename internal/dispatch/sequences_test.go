@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
+	"syscall"
 	"testing"
 	"testing/synctest"
 
@@ -13,9 +14,11 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-var worlds = []world{{name: "prompt"}, {name: "slow", slow: true}, {name: "blocked", blocked: true}, {name: "alike", blocked: true, alike: true}}
+var worlds = []world{{name: "prompt"}, {name: "slow", slow: true}, {name: "blocked", blocked: true}, {name: "alike", blocked: true, alike: true},
+	{name: "early", slow: true, early: true}}
 
-// Hold A has every signal, and begins held. Hold B has USR1 and RT1, as the observers do.
+// Hold A has every signal, and begins held. Hold B has USR1 and RT1, as the observers and the
+// section do. Hold E is empty.
 var steps = map[string]func(*run) bool{
 	"USR1":  func(r *run) bool { return r.send(usr1) },
 	"TSTP":  func(r *run) bool { return r.send(tstp) },
@@ -36,7 +39,20 @@ var steps = map[string]func(*run) bool{
 	"receiveB": func(r *run) bool { return r.receive(1) },
 	"cancel":   (*run).cancel, // the oldest waiter or receiver
 	"pending":  (*run).look,
-	"exec":     (*run).failedExec,
+	"E":        func(r *run) bool { return r.toggleHold(2) },
+	"waitE":    func(r *run) bool { return r.wait(2) },
+	"receiveE": func(r *run) bool { return r.receive(2) },
+	"section":  (*run).toggleSection,
+
+	"exec":       func(r *run) bool { return r.failedExec(signals.All()) },
+	"narrowExec": func(r *run) bool { return r.failedExec(signals.One(rt1)) }, // which releases the rest
+	"thieves":    (*run).addThieves,
+	"fork":       func(r *run) bool { return r.toggleFork(signals.Set{}) }, // begin or end
+	"maskedFork": func(r *run) bool { return r.toggleFork(signals.One(rt1)) },
+	"stuck":      (*run).toggleStuck,
+
+	"badCatch": func(r *run) bool { return arm(&r.catchFails) },
+	"badRaise": func(r *run) bool { return arm(&r.raiseFails) },
 
 	"context":     func(r *run) bool { return r.context(signals.Of(usr1), false) },
 	"wideContext": func(r *run) bool { return r.context(signals.Of(usr1, rt2), false) },
@@ -58,6 +74,7 @@ func allSteps() (names []string) {
 
 func newRun(w world) *run {
 	r := &run{kernel: kernel{world: w, news: make(chan struct{}, 1), onRefusal: func() {}}}
+	r.onFailedRaise = r.failedRaise
 	r.onSend, r.d = r.sent, dispatch.New(&r.kernel, signals.Realtime())
 	r.toggleHold(0)
 	r.settle()
@@ -90,7 +107,12 @@ func TestEverySequenceFollowsTheModel(t *testing.T) {
 		{"channels", "USR1 RT1 RT2 flood openA receiveA", 5, worlds[1:3]},
 		{"contexts", "USR1 A waitA context wideContext lateContext stop", 5, worlds[:1]},
 		{"job control", "TSTP CONT A waitA receiveA pending", 5, worlds[1:3]},
-		{"a full queue", "RT1 RT2 flood lurk A waitA exec", 5, worlds[2:]},
+		{"a full queue", "RT1 RT2 flood lurk A waitA exec", 5, worlds[2:4]},
+		{"two rounds", "USR1 RT1 A tryA pending exec", 4, worlds[4:]},
+		{"forks", "RT1 flood A tryA waitA fork maskedFork stuck", 5, worlds[1:3]},
+		{"execs", "USR1 RT1 thieves waitB B exec narrowExec", 5, worlds[1:3]},
+		{"sections", "USR1 RT1 A section tryA narrowExec", 5, worlds[1:3]},
+		{"failures", "USR1 RT1 A section badCatch badRaise observe", 5, worlds[:1]},
 		{"observers", "USR1 RT1 A observe observe2 next", 6, worlds[:1]},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -196,6 +218,46 @@ func TestAReleaseThatFindsARealtimeBacklogWaitsForEveryThread(t *testing.T) {
 		r.kernel.send(rt1) // to the backlog
 		r.toggleHold(0)
 		if r.settle(); r.fault != nil {
+			t.Error(r.fault)
+		}
+	})
+}
+
+// During a flood a take does not look at the threads for a lower signal. Afterwards it must again.
+func TestOrderIsExactAgainAfterAFlood(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRun(world{slow: true})
+		for range 20 {
+			for range limit + 1 {
+				r.do(steps["RT2"])
+			}
+			r.d.Exec(dispatch.Exec{Pass: holdSets[0], Call: func() error { return syscall.ENOEXEC }})
+		}
+		for !r.pendingSet().Empty() && r.fault == nil {
+			r.do(steps["tryA"])
+		}
+		for _, name := range strings.Fields("RT2 pending RT1 tryA") {
+			r.do(steps[name])
+		}
+		if r.finish(); r.fault != nil {
+			t.Error(r.fault)
+		}
+	})
+}
+
+// The other takers stand still meanwhile, and all that is read stays in memory.
+func TestExecGivesUpSoonInAFloodThatNeverEnds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		r := newRun(worlds[2])
+		r.endless = 10_000
+		for range 3 {
+			r.do(steps["exec"])
+		}
+		if n := len(r.pending[rt1]); n > 100 {
+			t.Errorf("the sender has got %d signals through", n)
+		}
+		r.endless = 0
+		if r.finish(); r.fault != nil {
 			t.Error(r.fault)
 		}
 	})

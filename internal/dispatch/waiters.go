@@ -17,11 +17,11 @@ type Waiter struct {
 	done     bubble.Gate
 	info     siginfo.Info
 	err      error
-	claim    *claim
+	verdict  *verdict
 }
 
-// A claim is a signal that contexts have been told of.
-type claim struct {
+// A verdict is whether a signal has ended any of the contexts that were told of it.
+type verdict struct {
 	undecided int
 	used      bool
 }
@@ -59,7 +59,7 @@ func (d *Dispatcher) Expect(h *Hold) *Waiter {
 	w := d.newWaiter(h, &d.contexts)
 	d.lock()
 	defer d.unlock()
-	d.store.recheck(h.set)
+	d.store.markUnread(h.set)
 	d.park(w)
 	d.expected++
 	return w
@@ -69,13 +69,13 @@ func (d *Dispatcher) Expect(h *Hold) *Waiter {
 // whether the signal is what has ended ctx. One that ends no context is pending again, so
 // the hold must last until Await returns.
 func (d *Dispatcher) Await(ctx context.Context, w *Waiter, end func(siginfo.Info) bool) {
-	if d.block(ctx, w); w.claim == nil {
+	if d.block(ctx, w); w.verdict == nil {
 		return
 	}
 	used := end(w.info)
 	d.lock()
 	defer d.unlock()
-	c := w.claim
+	c := w.verdict
 	if c.undecided, c.used = c.undecided-1, c.used || used; c.undecided == 0 && !c.used {
 		d.store.queue.addFirst(w.info)
 	}
@@ -136,7 +136,7 @@ func (d *Dispatcher) finish(w *Waiter, err error) {
 // serveWaiters gives signals to those who are parked, until none of them can have one.
 func (d *Dispatcher) serveWaiters(look bool) {
 	for {
-		wanted := d.contexts.wanted.set.Union(d.awaited.wanted.set)
+		wanted := d.contexts.wanted.Set().Union(d.awaited.wanted.Set())
 		if !d.store.mayHave(wanted) || !d.store.take(wanted, look, d.give) {
 			return
 		}
@@ -146,16 +146,16 @@ func (d *Dispatcher) serveWaiters(look bool) {
 // give tells all the contexts that want a signal. They go first, as each takes only one.
 // If there are none, the oldest waiter of the first hold that has the signal gets it.
 func (d *Dispatcher) give(info *siginfo.Info) {
-	holds, shared := &d.awaited, (*claim)(nil)
-	if d.contexts.wanted.set.Has(info.Signal) {
-		holds, shared = &d.contexts, new(claim)
+	holds, shared := &d.awaited, (*verdict)(nil)
+	if d.contexts.wanted.Set().Has(info.Signal) {
+		holds, shared = &d.contexts, new(verdict)
 	}
 	for h := range holds.all {
 		if !h.set.Has(info.Signal) {
 			continue
 		}
 		w := h.waiters.first.value
-		w.info, w.claim = *info, shared
+		w.info, w.verdict = *info, shared
 		if d.finish(w, nil); shared == nil {
 			return
 		}

@@ -12,23 +12,6 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// A Mode says what the handler does with a signal.
-type Mode uint32
-
-const (
-	Forward  Mode = iota // do what the replaced action would have done
-	Note                 // record it, unless the ring has an unread note of it, and Forward
-	Record               // record it, unless the ring has an unread record of it
-	Block                // record it, and block it on the thread
-	Terminal             // Block if the terminal sent it, and Record otherwise
-	PutBack              // block it on the thread, and send it to the process again or else record it
-	answer               // keep it if [Interrupt] sent it, and otherwise Forward
-)
-
-// SetMode takes effect at once, wherever the handler is called from. If the handler is
-// to stay, call [Install] next: the action's flags and mask depend on the mode.
-func SetMode(sig syscall.Signal, mode Mode) { tables.signals[sig].mode.Store(uint32(mode)) }
-
 // The handler has many entry points, since its address is all that a C library saves of
 // it. They come in pairs. The pair tells which action was replaced, and the two of a pair
 // take turns: see [Taken].
@@ -65,7 +48,7 @@ var actions [signals.Cap + 1]struct {
 
 type replaced struct {
 	kernel.Action
-	lent bool // the pair is installed, or someone has displaced it and so may call it
+	inUse bool // the pair is installed, or someone has displaced it and so may call it
 }
 
 // entryOf returns the entry point of act, or -1 if act is not the handler. Only the
@@ -79,9 +62,9 @@ func entryOf(sig syscall.Signal, act kernel.Action) int {
 // current returns the action of sig, but never the SIG_DFL that the handler installs for
 // a moment. The count goes up if the handler does that afterwards.
 func current(sig syscall.Signal) (now kernel.Action, defaults uint32, err error) {
-	for section := &tables.signals[sig].defaulting; ; {
-		defaults = section.await()
-		if now, err = kernel.ActionOf(sig); section.begun.Load() == defaults {
+	for in := &bySignal[sig].defaulting; ; {
+		defaults = in.await()
+		if now, err = kernel.ActionOf(sig); in.begun.Load() == defaults {
 			return now, defaults, err
 		}
 	}
@@ -91,7 +74,7 @@ func current(sig syscall.Signal) (now kernel.Action, defaults uint32, err error)
 // become the default if the handler has called it.
 func behind(sig syscall.Signal, entry int) kernel.Action {
 	act := actions[sig].replaced[entry/2].Action
-	if tables.pairs[entry/2][sig].calls.Load() != 0 {
+	if bySignal[sig].pairs[entry/2].calls.Load() != 0 {
 		act.Handler = kernel.Default
 	}
 	return act
@@ -107,46 +90,83 @@ func isHandler(act kernel.Action) bool {
 	return slices.ContainsFunc(catchers(), func(c kernel.Action) bool { return c.Handler == act.Handler })
 }
 
-// Replaced returns the program's own handler of sig, whether or not it is held.
-func Replaced(sig syscall.Signal) uintptr {
-	now, _, _ := current(sig)
-	if entry := entryOf(sig, now); entry >= 0 {
-		now = behind(sig, entry)
-	}
-	return now.Handler
+// A Sight is the action of a signal, as one look has found it.
+type Sight struct {
+	sig   syscall.Signal
+	now   kernel.Action
+	entry int
+	err   error
 }
 
-// Install makes the handler the action of sig, with the flags and mask that suit its
-// mode. Whatever has replaced it since an earlier call becomes the action to forward to.
-func Install(sig syscall.Signal) error {
-	for {
-		now, _, err := current(sig)
-		if err != nil {
-			return err
-		}
-		entry := entryOf(sig, now)
+// Look reads the action of sig.
+func Look(sig syscall.Signal) Sight {
+	now, _, err := current(sig)
+	return Sight{sig, now, entryOf(sig, now), err}
+}
+
+// Replaced returns the program's own handler, whether or not ours is in front of it.
+func (v *Sight) Replaced() uintptr {
+	if v.entry >= 0 {
+		return behind(v.sig, v.entry).Handler
+	}
+	return v.now.Handler
+}
+
+// Replaced is [Sight.Replaced] for a new look.
+func Replaced(sig syscall.Signal) uintptr {
+	v := Look(sig)
+	return v.Replaced()
+}
+
+// Install makes the handler the action, with the flags and mask that suit its mode. Whatever
+// has replaced it since an earlier call becomes the action to forward to. Install reports
+// whether that is the Go runtime's, to which threads may then be on their way unseen.
+func (v *Sight) Install() (overRuntime bool, err error) {
+	for ; v.err == nil; *v = Look(v.sig) {
+		entry := v.entry
 		if entry < 0 {
-			pair, err := pairFor(sig, now)
+			pair, err := pairFor(v.sig, v.now)
 			if err != nil {
-				return err
+				return false, err
 			}
-			entry = 2*pair + actions[sig].entry%2
+			entry = 2*pair + actions[v.sig].entry%2
 		}
-		if done, err := enter(sig, now, entry); done || err != nil {
-			return err
+		if done, err := enter(v.sig, v.now, entry); done || err != nil {
+			return v.entry < 0 && isRuntime(v.now), err
 		}
 	}
+	return false, v.err
+}
+
+// Install is [Sight.Install] for a new look.
+func Install(sig syscall.Signal) error {
+	v := Look(sig)
+	_, err := v.Install()
+	return err
+}
+
+// runtimeHandler is the Go runtime's, which every build mode installs for preemption.
+var runtimeHandler = kernel.Handler(signals.Preempt)
+
+// isRuntime reports whether act is the Go runtime's action. FreeBSD's libthr has one handler
+// for all, so there the flags are all that tells.
+func isRuntime(act kernel.Action) bool {
+	ours := catchers()[0]
+	return act.Handler > kernel.Ignore && act.Handler == runtimeHandler && !act.Once() && ours.RunningLike(act) == ours
 }
 
 // enter makes an entry point the action of sig, provided that this is still now.
 func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err error) {
 	old := behind(sig, entry)
 	act := catchers()[entry].InPlaceOf(sig, old)
-	if mode := Mode(tables.signals[sig].mode.Load()); (mode == Forward || mode == Note) && old.Handler > kernel.Ignore {
+	if mode := Mode(bySignal[sig].mode.Load()); (mode == Forward || mode == Note) && old.Handler > kernel.Ignore {
 		act = act.RunningLike(old)
 	}
-	if done, err = kernel.Replace(sig, now, act); done {
-		actions[sig].entry, actions[sig].replaced[entry/2].lent = entry, true
+	if done = act == now; !done {
+		done, err = kernel.Replace(sig, now, act)
+	}
+	if done {
+		actions[sig].entry, actions[sig].replaced[entry/2].inUse = entry, true
 	}
 	return done, err
 }
@@ -155,8 +175,14 @@ func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err err
 // used, it gives a new meaning to one that nobody has displaced. One that was displaced
 // by a handler that chains would make that handler call itself.
 func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
-	a, s := &actions[sig], &tables.signals[sig]
+	a, s := &actions[sig], &bySignal[sig]
+	if sig != InterruptSignal {
+		if err := reserve(); err != nil {
+			return 0, err
+		}
+	}
 	if a.replaced == nil {
+		s.pairs = new([maxPairs]pair)
 		s.only.store(signals.One(sig))
 		s.isJobControl = flag(signals.JobControl().Has(sig))
 	}
@@ -172,13 +198,13 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 			return 0, fmt.Errorf("%d different handlers of %s have displaced the library's, which is the limit: %w",
 				maxPairs, signals.Name(sig), syscall.ENOSPC)
 		}
-		if !a.replaced[last].lent || !Supported() {
+		if !a.replaced[last].inUse || !Supported() {
 			i = last
 		}
 	}
 	a.replaced[i].Action = act
 
-	p, call := &tables.pairs[i][sig], uint32(0)
+	p, call := &bySignal[sig].pairs[i], uint32(0)
 	if act.Handler > kernel.Ignore {
 		if p.function, call = act.EntryPC(), callAlways; act.Once() {
 			call = callOnce
@@ -186,23 +212,28 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 	}
 	p.byDefault = flag(act.Handler != kernel.Ignore && !signals.Harmless().Has(sig) && sig != InterruptSignal)
 	p.call, p.exposed = call, flag(call != 0 && !act.BlocksAll())
+	p.isRuntime = flag(isRuntime(act) && sig != InterruptSignal)
 	p.calls.Store(0)
 	return i, nil
 }
 
 // Remove puts back the action that the handler replaced. If someone has installed
-// another meanwhile, that one stays.
+// another meanwhile, that one stays. So does the handler in front of the Go runtime's, for
+// the sake of [AwaitForwarded].
 func Remove(sig syscall.Signal) error {
+	if bySignal[sig].pairs[actions[sig].entry/2].isRuntime != 0 {
+		return nil
+	}
 	for {
 		now, defaults, err := current(sig)
 		entry := entryOf(sig, now)
 		if err != nil || entry < 0 {
 			return err
 		}
-		actions[sig].entry, actions[sig].replaced[entry/2].lent = entry, false
+		actions[sig].entry, actions[sig].replaced[entry/2].inUse = entry, false
 		err = kernel.Restore(sig, now, behind(sig, entry))
 		// A handler that has begun a default action since will put itself back.
-		if err != nil || tables.signals[sig].defaulting.begun.Load() == defaults {
+		if err != nil || bySignal[sig].defaulting.begun.Load() == defaults {
 			return err
 		}
 	}

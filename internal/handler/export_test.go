@@ -8,7 +8,8 @@ const RingSlots = ringSlots
 
 // PutInRing adds a record with any content.
 func PutInRing(mode Mode, entry, tid uint32, info [siginfo.Prefix]byte) {
-	s := &tables.ring[(shared.head.Add(1)-1)%ringSlots]
+	reserve()
+	s := &shared.ring[(shared.head.Add(1)-1)%ringSlots]
 	s.mode, s.entry, s.tid, s.info = mode, entry, tid, info
 	s.ready.Store(1)
 }

@@ -3,34 +3,36 @@
 // touches nothing of the Go runtime. shared.go describes its data, and system.h
 // its locals and system calls.
 //
-//	if the mode is Forward and sig is not for job control, or this is a forked child:
-//		forward
+//	if this is a forked child: forward
 //	hasInfo = the last two arguments are the kernel's
 //	block all signals until the end, if the action may not have
 //	if sig is SIGCONT or a stop signal: stamp it, and wake the reader
 //
-//	by the mode:
-//	Forward         forward
+//	choose, by the mode:
+//	Forward         count in; forward
+//	Note            count in; record unless the ring has a note of sig; forward
 //	answer          if this thread has a request, update its mask; else forward
-//	Note            record unless the ring has a note of sig; forward
 //	Record          record unless the ring has a record from this entry point; wake
 //	Terminal        as Block if the terminal sent it, else as Record
-//	Block, PutBack  without hasInfo: count it; wake
+//	Block, PutBack  without hasInfo: count in; add one to the unrecorded; wake
 //	                add sig to the mask in the ucontext, unless the thread is exempt
 //	                record, unless PutBack can send it again; wake
 //
+//	count in:
+//		begin a stretch, which lasts until the handler leaves or chooses again
+//		if the mode has changed, choose again
 //	record:
 //		claim a slot; if the mode has changed, leave it empty and choose again
 //		fill it in, and mark it ready
 //	forward:
-//		jump to the replaced function, or do nothing, or take the default action:
-//		install SIG_DFL, raise sig, unblock it, and put the action back
+//		call the Go runtime's handler, or jump to any other, or do nothing, or take the
+//		default action: install SIG_DFL, raise sig, unblock it, and put the action back
 //
 // Go's atomic operations are sequentially consistent, and Count is a full barrier.
 // What each barrier here pairs with:
 //
-//	1  Count, then load the mode. SetMode stores the mode, then Read loads the count.
-//	   So either Read waits for this signal, or the handler sees the new mode.
+//	1  Count, then load the mode. SetMode stores the mode, then Read or AwaitForwarded
+//	   loads the count. So either that waits for this signal, or the handler sees the new mode.
 //	2  See a slot free, then write it. Read copies the slot, then clears ready.
 //	3  Write a slot, then set ready. Read sees ready, then copies the slot. The same
 //	   goes for a stamp or a count, and the flag news.
@@ -49,6 +51,7 @@
 //	rNumber                 a register that is free at entry
 //	Enter, Leave            fill the first four locals, and save what C expects kept; return
 //	TailCall                restore the arguments, and go on at the C function rP
+//	CallFunction            call the C function rP with the arguments, which clobbers the five
 //	Call(name)              make a system call, which clobbers the five and sets rA,
 //	                        on Linux to -errno if it fails
 //	Get(v, r), Put(r, v), Address(v, r)   load, store or point at a local
@@ -79,16 +82,19 @@
 	Address(vSig, rP); Get(v, rQ); IfBelow(rQ, rP, label); \
 	AddConst(-const_frameReach, rQ); IfBelow(rP, rQ, label)
 
-// Wake wakes the reader, if it sleeps.
-#define Wake(label) \
-	Shared; Load(state_asleep, rS, rA); IfZero(rA, label); StoreConst(0, state_asleep, rS); \
-	Load(state_wakeFD, rS, rA); Put(rA, vArg0); Put(rS, vArg1); PutConst(8, vArg2); Write; \
-label:
+// Wake wakes the reader, if it sleeps. The label next must follow it.
+#define Wake(next) \
+	Shared; Load(state_asleep, rS, rA); IfZero(rA, next); StoreConst(0, state_asleep, rS); \
+	Load(state_wakeFD, rS, rA); Put(rA, vArg0); Put(rS, vArg1); PutConst(8, vArg2); Write
 
-// Unshield puts back the mask that the handler began with, if it has changed that.
-#define Unshield(label) \
-	Get(vShielded, rA); IfZero(rA, label); Address(vMask, rP); SetMask(const_sigSetmask); \
-label:
+// Unshield puts back the mask that the handler began with, if it has changed that. The
+// label next must follow it.
+#define Unshield(next) \
+	Get(vShielded, rA); IfZero(rA, next); PutConst(0, vShielded); Address(vMask, rP); SetMask(const_sigSetmask)
+
+// CountOut ends the stretch that the handler is in. Outside any, that is vScratch.
+#define NoStretch Address(vScratch, rP); Put(rP, vStretch)
+#define CountOut Get(vStretch, rP); Count(stretch_ended, rP); NoStretch
 
 // SetMask applies the set at rP to this thread's mask.
 #define SetMask(how) \
@@ -97,6 +103,7 @@ label:
 TEXT handler<>(SB), NOSPLIT|NOFRAME, $0
 	Enter
 	PutConst(0, vShielded)
+	NoStretch
 	Get(vSig, rA)
 	Const(const_maxSignal, rB)
 	IfBelow(rB, rA, done)
@@ -106,26 +113,18 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0
 	Add(rA, rP)
 	Put(rP, vSignal)
 
-	LoadPtr(state_pairs, rS, rQ)
-	Get(vSig, rA)
-	Shift(const_pairShift, rA)
-	Add(rA, rQ)
+	LoadPtr(perSignal_pairs, rP, rQ)
 	Get(vNumber, rA)
 	Const(1, rB)
 	And(rA, rB)
 	Xor(rB, rA)
-	Shift((const_rowShift-1), rA)
+	Shift((const_pairShift-1), rA)
 	Add(rA, rQ)
 	Put(rQ, vPair)
 	Shift(2, rB)
 	Add(rB, rQ)
 	AddConst(pair_inRing, rQ)
 	Put(rQ, vInRing)
-
-	Load(perSignal_mode, rP, rA)
-	Load(perSignal_isJobControl, rP, rB)
-	Or(rB, rA)
-	IfZero(rA, forward)
 
 // A forked child has the handler and the modes, but holds and observes nothing, and
 // may have reused the descriptor. If a filter refuses these calls, this is no child.
@@ -141,13 +140,14 @@ TEXT handler<>(SB), NOSPLIT|NOFRAME, $0
 	JMP	forward
 samePID:
 #ifdef LINUX
-	// A child in a new PID namespace can have the same pid: see own in calls_linux.go. A
-	// note in its copy of the ring does no harm, so that mode is spared the call.
+	// A child in a new PID namespace can have the same pid: see own in calls_linux.go. The
+	// modes that forward do it no harm, so they are spared the call.
 	Load(state_owned, rS, rA)
 	IfZero(rA, checkFrame)
 	LoadMode
 	Load(perSignal_isJobControl, rP, rB)
 	IfNotZero(rB, checkOwner)
+	IfZero(rA, checkFrame)
 	IfIs(const_Note, checkFrame)
 checkOwner:
 	Load(state_wakeFD, rS, rA)
@@ -227,15 +227,39 @@ stamp:
 	Announce
 	Wake(choose)
 
+choose:
+	CountOut
 	PutConst(0, vTID)
 	LoadMode
 	Put(rA, vMode)
-	IfZero(rA, forward)
 	IfIs(const_answer, interrupt)
-	IfIs(const_Note, note)
 	IfIs(const_Record, merge)
+	AddConst(perSignal_forwarding, rP)
+	Put(rP, vArg0)
+	IfZero(rA, countIn)
+	IfIs(const_Note, countIn)
 	Get(vHasInfo, rB)
-	IfZero(rB, cannotBlock)
+	IfNotZero(rB, canBlock)
+	IfIs(const_Terminal, merge)
+	Shared
+	AddConst(state_unrecording, rS)
+	Put(rS, vArg0)
+countIn:
+	Get(vArg0, rP)
+	Put(rP, vStretch)
+	Count(stretch_begun, rP) // 1
+	IfSameMode(countedIn)
+	JMP	choose
+countedIn:
+	IfZero(rA, forward)
+	IfIs(const_Note, note)
+
+	// With no ucontext to block it in, a flood would fill the ring. But there is nothing to
+	// record beyond the number, so a count will do.
+	Count(perSignal_unrecorded, rP)
+	Announce
+	JMP	wake
+canBlock:
 	IfIs(const_Terminal, terminal)
 toBlock:
 	GetTID
@@ -327,24 +351,11 @@ publish:
 	IfIs(const_Note, forward)
 wake:
 	Wake(done)
+done:
+	CountOut
 	Unshield(leave)
+leave:
 	Leave
-
-// With no ucontext to block it in, a flood would fill the ring. But there is nothing to
-// record beyond the number, so a count will do.
-
-cannotBlock:
-	IfIs(const_Terminal, merge)
-	Shared
-	Count((state_counting+section_begun), rS) // 1
-	IfSameMode(count)
-	Count((state_counting+section_ended), rS)
-	JMP	choose
-count:
-	Count(perSignal_counted, rP)
-	Announce
-	Count((state_counting+section_ended), rS)
-	JMP	wake
 
 // Answer an interrupt, if this thread has a request.
 
@@ -420,10 +431,13 @@ changeMask:
 nextWord:
 	// Leave the program's own mask in the context.
 	Load(ThreadMask_added, rP, rB)
-	Store(rB, ThreadMask_recent, rP)
 	Load(0, rQ, rA)
 	Remove(rB, rA)
 	Store(rA, 0, rQ)
+	Load(ThreadMask_past, rP, rS)
+	Remove(rA, rS)
+	Or(rB, rS)
+	Store(rS, ThreadMask_past, rP)
 
 	// Take out of added what Drop has asked for, and mark that as done.
 	Load(ThreadMask_asked, rP, rA)
@@ -449,9 +463,6 @@ nextWord:
 	Store(rB, ThreadMask_added, rP)
 	Or(rB, rA)
 	Store(rA, 0, rQ)
-	Load(ThreadMask_recent, rP, rA)
-	Or(rB, rA)
-	Store(rA, ThreadMask_recent, rP)
 
 	AddConst(4, rP)
 	AddConst(4, rQ)
@@ -481,7 +492,17 @@ forward:
 	Count(pair_calls, rP)
 	IfNotZero(rA, noCall)
 call:
-	Unshield(jump)
+	Unshield(unshielded)
+unshielded:
+	Get(vPair, rP)
+	Load(pair_isRuntime, rP, rA)
+	IfZero(rA, jump)
+	LoadPtr(pair_function, rP, rP)
+	CallFunction
+	JMP	done
+jump:
+	// Any other function may leave by siglongjmp.
+	CountOut
 	Get(vPair, rP)
 	LoadPtr(pair_function, rP, rP)
 	TailCall
@@ -497,11 +518,11 @@ noCall:
 	Load(state_pid, rS, rB)
 	Get(vSignal, rP)
 	AddConst(perSignal_defaulting, rP)
-	IfEqual(rA, rB, lend)
+	IfEqual(rA, rB, byDefault)
 	Address(vScratch, rP)
-lend:
-	Put(rP, vSection)
-	Count(section_begun, rP)
+byDefault:
+	Put(rP, vDefault)
+	Count(stretch_begun, rP)
 	Pass(vSig, vArg0)
 	AddConst(state_defaultAction, rS)
 	Put(rS, vArg1)
@@ -528,8 +549,8 @@ lend:
 	Pass(vSig, vArg0)
 	Sigaction
 returned:
-	Get(vSection, rP)
-	Count(section_ended, rP)
+	Get(vDefault, rP)
+	Count(stretch_ended, rP)
 	JMP	done
 
 // Entry makes the nth entry point.

@@ -15,6 +15,7 @@
 #define Enter SUBQ $(LOCALS+8), SP; MOVL DI, DI; Put(DI, vSig); Put(SI, vInfo); Put(DX, vCtx); Put(rNumber, vNumber)
 #define Leave ADDQ $(LOCALS+8), SP; RET
 #define TailCall Get(vSig, DI); Get(vInfo, SI); Get(vCtx, DX); ADDQ $(LOCALS+8), SP; JMP rP
+#define CallFunction Get(vSig, DI); Get(vInfo, SI); Get(vCtx, DX); CALL rP
 #define Get(v, r) MOVQ v(SP), r
 #define Put(r, v) MOVQ r, v(SP)
 #define Address(v, r) LEAQ v(SP), r

@@ -20,6 +20,7 @@
 
 // Branch protection lets a jump enter a function only through R16 or R17.
 #define TailCall Get(vSig, R0); Get(vInfo, R1); Get(vCtx, R2); MOVD rP, R16; Restore; JMP (R16)
+#define CallFunction Get(vSig, R0); Get(vInfo, R1); Get(vCtx, R2); CALL (rP)
 #define Get(v, r) MOVD v(RSP), r
 #define Put(r, v) MOVD r, v(RSP)
 #define Address(v, r) ADD $v, RSP, r

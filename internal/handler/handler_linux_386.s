@@ -16,6 +16,7 @@
 #define Restore Get(LOCALS, BX); Get((LOCALS+4), SI); Get((LOCALS+8), DI); ADDL $(LOCALS+12), SP
 #define Leave Restore; RET
 #define TailCall MOVL rP, AX; Restore; JMP AX
+#define CallFunction Get(vSig, AX); Get(vInfo, BX); Get(vCtx, DX); SUBL $16, SP; Put(AX, 0); Put(BX, 4); Put(DX, 8); CALL rP; ADDL $16, SP
 #define Get(v, r) MOVL v(SP), r
 #define Put(r, v) MOVL r, v(SP)
 #define Address(v, r) LEAL v(SP), r

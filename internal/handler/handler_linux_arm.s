@@ -16,6 +16,7 @@
 #define Restore ADD $LOCALS, R13; MOVM.IA.W (R13), [R4-R8, R11, R12, R14]
 #define Leave Restore; B (R14)
 #define TailCall Get(vSig, R0); Get(vInfo, R1); Get(vCtx, R2); MOVW rP, R3; Restore; B (R3)
+#define CallFunction Get(vSig, R0); Get(vInfo, R1); Get(vCtx, R2); BL (rP)
 #define Get(v, r) MOVW v(R13), r
 #define Put(r, v) MOVW r, v(R13)
 #define Address(v, r) ADD $v, R13, r

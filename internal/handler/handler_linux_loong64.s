@@ -14,6 +14,7 @@
 #define Restore Get(LOCALS, R30); ADDV $(LOCALS+16), R3
 #define Leave Restore; RET
 #define TailCall Get(vSig, R4); Get(vInfo, R5); Get(vCtx, R6); Restore; JMP (rP)
+#define CallFunction Put(R1, vLink); Get(vSig, R4); Get(vInfo, R5); Get(vCtx, R6); JAL (rP); Get(vLink, R1)
 #define Get(v, r) MOVV v(R3), r
 #define Put(r, v) MOVV r, v(R3)
 #define Address(v, r) ADDV $v, R3, r

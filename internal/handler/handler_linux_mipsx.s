@@ -37,6 +37,9 @@
 #define Restore RestoreSB; Get(LOCALS, R23); ADDP $(LOCALS+16), R29
 #define Leave Restore; JMP (R31)
 #define TailCall Get(vSig, R4); Get(vInfo, R5); Get(vCtx, R6); MOVP rP, R25; Restore; JMP (R25)
+#define CallFunction \
+	Put(R31, vLink); Get(vSig, R4); Get(vInfo, R5); Get(vCtx, R6); MOVP rP, R25; \
+	ADDP $-32, R29; JAL (R25); ADDP $32, R29; Get(vLink, R31)
 #define Get(v, r) MOVP v(R29), r
 #define Put(r, v) MOVP r, v(R29)
 #define Address(v, r) ADDP $v, R29, r

@@ -20,6 +20,9 @@
 #define Restore Get(LOCALS, R31); ADD $(LOCALS+64), R1
 #define Leave Restore; RET
 #define TailCall Get(vSig, R3); Get(vInfo, R4); Get(vCtx, R5); MOVD rP, R12; MOVD R12, CTR; Restore; BR (CTR)
+#define CallFunction \
+	MOVD LR, rA; Put(rA, vLink); Get(vSig, R3); Get(vInfo, R4); Get(vCtx, R5); MOVD rP, R12; MOVD R12, CTR; \
+	MOVDU R1, -112(R1); BL (CTR); XOR R0, R0; ADD $112, R1; Get(vLink, rA); MOVD rA, LR
 #define Get(v, r) MOVD (48+v)(R1), r
 #define Put(r, v) MOVD r, (48+v)(R1)
 #define Address(v, r) ADD $(48+v), R1, r

@@ -12,6 +12,7 @@
 #define Enter ADD $-LOCALS, X2; Put(A0, vSig); Put(A1, vInfo); Put(A2, vCtx); Put(rNumber, vNumber)
 #define Leave ADD $LOCALS, X2; RET
 #define TailCall Get(vSig, A0); Get(vInfo, A1); Get(vCtx, A2); ADD $LOCALS, X2; JMP (rP)
+#define CallFunction Put(X1, vLink); Get(vSig, A0); Get(vInfo, A1); Get(vCtx, A2); JALR X1, (rP); Get(vLink, X1)
 #define Get(v, r) MOV v(X2), r
 #define Put(r, v) MOV r, v(X2)
 #define Address(v, r) ADD $v, X2, r

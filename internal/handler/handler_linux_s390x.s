@@ -16,6 +16,9 @@
 #define Restore LMG LOCALS(R15), R10, R11; MOVD $(LOCALS+16)(R15), R15
 #define Leave Restore; RET
 #define TailCall MOVD rP, R1; Get(vSig, R2); Get(vInfo, R3); Get(vCtx, R4); Restore; BR (R1)
+#define CallFunction \
+	Put(R14, vLink); MOVD rP, R1; Get(vSig, R2); Get(vInfo, R3); Get(vCtx, R4); \
+	MOVD $-160(R15), R15; BL (R1); MOVD $160(R15), R15; Get(vLink, R14)
 #define Get(v, r) MOVD v(R15), r
 #define Put(r, v) MOVD r, v(R15)
 #define Address(v, r) MOVD $v(R15), r

@@ -39,6 +39,9 @@ var interrupts struct {
 func Interrupt(threads ...kernel.ThreadID) error {
 	interrupts.Lock()
 	defer interrupts.Unlock()
+	if shared.requests == nil {
+		shared.requests = new([maxThreads + 1]request)
+	}
 	if !interrupts.installed || !Installed(InterruptSignal) {
 		// If someone has replaced the handler, theirs may have had the interrupts that
 		// look unanswered. Forget those, so that they are sent again.
@@ -52,7 +55,7 @@ func Interrupt(threads ...kernel.ThreadID) error {
 		}
 		interrupts.installed = true
 	}
-	free := tables.requests[:maxThreads]
+	free := shared.requests[:maxThreads]
 	for _, tid := range threads {
 		for len(free) > 0 && free[0].tid.Load()|free[0].answering.Load() != 0 {
 			free = free[1:]

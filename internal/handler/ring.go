@@ -49,7 +49,7 @@ func Open(wakeFD int) {
 
 // Read empties the ring, oldest record first.
 func Read(each func(Arrival)) {
-	if !shared.counting.empty() || hasNews() {
+	if shared.unrecording.inside() != 0 || hasNews() {
 		read(each)
 	}
 }
@@ -59,7 +59,7 @@ func hasNews() bool { return shared.head.Load() != 0 || shared.news.Load() != 0 
 func read(each func(Arrival)) {
 	var bare signals.Set
 	for head := shared.head.Load(); tail != head; tail++ {
-		s := &tables.ring[tail%ringSlots]
+		s := &shared.ring[tail%ringSlots]
 		for pause := (kernel.Backoff{}); s.ready.Load() == 0; {
 			pause.Wait() // its handler is still writing
 		}
@@ -74,9 +74,9 @@ func read(each func(Arrival)) {
 			a.Info, bare = siginfo.Bare(sig), bare.With(sig)
 		}
 		if entry %= entryPoints; a.Noted {
-			tables.signals[sig].noteInRing.Store(0)
+			bySignal[sig].noteInRing.Store(0)
 		} else {
-			tables.pairs[entry/2][sig].inRing[entry%2].Store(0)
+			bySignal[sig].pairs[entry/2].inRing[entry%2].Store(0)
 			a.Merged = dequeuedBeforeTaken(sig, int(entry))
 		}
 		each(a)
@@ -86,21 +86,21 @@ func read(each func(Arrival)) {
 	if tail != 0 && shared.head.CompareAndSwap(tail, 0) {
 		tail = 0
 	}
-	for sig := range bare.Union(readCounts(each)).All() {
+	for sig := range bare.Union(readUnrecorded(each)).All() {
 		repair(sig)
 	}
 }
 
-// readCounts reports the signals that the handler could only count, and returns them.
-func readCounts(each func(Arrival)) (found signals.Set) {
-	if shared.counting.await(); shared.news.Load() == 0 {
+// readUnrecorded reports the signals that the handler could only count, and returns them.
+func readUnrecorded(each func(Arrival)) (found signals.Set) {
+	if shared.unrecording.await(); shared.news.Load() == 0 {
 		return found
 	}
 	shared.news.Store(0)
 	for sig := range signals.All().All() {
-		if counted := &tables.signals[sig].counted; counted.Load() != 0 {
+		if n := &bySignal[sig].unrecorded; n.Load() != 0 {
 			found = found.With(sig)
-			for range counted.Swap(0) {
+			for range n.Swap(0) {
 				each(Arrival{Info: siginfo.Bare(sig)})
 			}
 		}
@@ -127,8 +127,8 @@ func Wake() {
 // LastArrival orders the job-control signals: it is the count of them all when sig
 // last reached the handler, in any mode. Look after each [Read], since [Sleep] takes
 // what came before that as seen.
-func LastArrival(sig syscall.Signal) uint32 { return tables.signals[sig].lastArrival.Load() }
+func LastArrival(sig syscall.Signal) uint32 { return bySignal[sig].lastArrival.Load() }
 
 // Dequeued updates [LastArrival] for a job-control signal that was taken straight from the
 // kernel's queue.
-func Dequeued(sig syscall.Signal) { tables.signals[sig].lastArrival.Store(shared.jobControl.Add(1)) }
+func Dequeued(sig syscall.Signal) { bySignal[sig].lastArrival.Store(shared.jobControl.Add(1)) }

@@ -5,9 +5,12 @@
 package handler
 
 import (
+	"fmt"
 	"os"
 	"sync/atomic"
 	"unsafe"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -23,18 +26,17 @@ type state struct {
 	none          words         // the empty set
 
 	signals  *[maxSignal + 1]perSignal
-	pairs    *[maxPairs]row
-	ring     *[ringSlots]slot
-	masks    *[maxThreads + 1]ThreadMask // the last is never used, and ends a search
-	requests *[maxThreads + 1]request    // likewise
+	ring     *[ringSlots]slot           // see [reserve]
+	masks    atomic.Pointer[ThreadMask] // the first of a list that ends with an unused one
+	requests *[maxThreads + 1]request   // from the first interrupt on; the last is never used
 
 	pid, wakeFD int32
 	owned       atomic.Uint32 // F_GETOWN of wakeFD tells this process from its children
 	asleep      atomic.Uint32 // a reader sleeps, and wants a write to wakeFD
 	head        atomic.Uint32 // counts the slots that handlers have claimed
 	jobControl  atomic.Uint32 // counts SIGCONT and the stop signals
-	news        atomic.Uint32 // since the last Read, a lastArrival or a counted has changed
-	counting    section       // handlers that may be adding to a counted
+	news        atomic.Uint32 // since the last Read, a lastArrival or an unrecorded has changed
+	unrecording stretch       // handlers that may be adding to an unrecorded
 
 	blockable   words         // what a hold may add to masks
 	blockAll    atomic.Uint32 // an interrupt adds all of that
@@ -44,20 +46,39 @@ type state struct {
 	exemptTID, exemptLeft atomic.Uint32
 }
 
-// The tables take memory only where they have been used.
-var tables struct {
-	signals  [maxSignal + 1]perSignal
-	pairs    [maxPairs]row
-	ring     [ringSlots]slot
-	masks    [maxThreads + 1]ThreadMask
-	requests [maxThreads + 1]request
-}
+var (
+	bySignal [maxSignal + 1]perSignal
+	noPairs  [maxPairs]pair // of each signal that the handler has not been installed for
+)
 
 func init() {
 	shared.one, shared.pid, shared.wakeFD = 1, int32(os.Getpid()), -1
 	shared.signature.store(Signature())
-	shared.signals, shared.pairs, shared.ring = &tables.signals, &tables.pairs, &tables.ring
-	shared.masks, shared.requests = &tables.masks, &tables.requests
+	shared.signals = &bySignal
+	shared.masks.Store(new(ThreadMask))
+	for sig := range bySignal {
+		bySignal[sig].pairs = &noPairs
+	}
+}
+
+// reserve maps the large tables, which only holds and observers need. Their pages take memory
+// once they are used, and on the heap they would count toward the collector's goal.
+func reserve() error {
+	type tables struct {
+		ring  [ringSlots]slot
+		masks [maxThreads + 1]ThreadMask
+	}
+	if shared.ring != nil {
+		return nil
+	}
+	memory, err := unix.Mmap(-1, 0, int(unsafe.Sizeof(tables{})), unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	if err != nil {
+		return fmt.Errorf("reserving the handler's tables: %w", os.NewSyscallError("mmap", err))
+	}
+	t := (*tables)(unsafe.Pointer(&memory[0]))
+	shared.ring = &t.ring
+	shared.masks.Store(&t.masks[0])
+	return nil
 }
 
 const (
@@ -66,19 +87,19 @@ const (
 )
 
 type perSignal struct {
+	pairs        *[maxPairs]pair
+	_            [8 - pointerSize]byte
 	_            [0]uint64 // the kernel reads the next field as a sigset_t
 	only         words     // the set of this signal alone
 	mode         atomic.Uint32
 	isJobControl uint32
 	lastArrival  atomic.Uint32 // the count of job-control signals when this one last came
 	noteInRing   atomic.Uint32
-	counted      atomic.Uint32 // held instances that came with no siginfo, and have no slot
-	defaulting   section       // handlers that have made SIG_DFL the action for a moment
-	_            [1<<signalShift - wordsSize - 28]byte
+	unrecorded   atomic.Uint32 // held instances that came with no siginfo, and have no slot
+	forwarding   stretch       // handlers that have chosen to let the signal have its effect
+	defaulting   stretch       // handlers that have made SIG_DFL the action for a moment
+	_            [1<<signalShift - wordsSize - 44]byte
 }
-
-// A row has one pair of entry points, for each signal.
-type row [1 << (rowShift - pairShift)]pair
 
 // A pair is what the handler knows of the action that two of its entry points replaced.
 type pair struct {
@@ -89,6 +110,8 @@ type pair struct {
 	byDefault uint32           // where there is no call, take the default action
 	exposed   uint32           // function lets other signals in, and so may the handler's action
 	inRing    [2]atomic.Uint32 // by entry point: an unread record that others merge with
+	isRuntime uint32           // function is the Go runtime's handler
+	_         [28]byte
 }
 
 const (
@@ -96,13 +119,17 @@ const (
 	callOnce   // SA_RESETHAND
 )
 
-// A section is a short stretch of the handler that Go code can wait out.
-type section struct{ begun, ended atomic.Uint32 }
+// A stretch is a short part of the handler that Go code can wait out.
+type stretch struct{ begun, ended atomic.Uint32 }
 
-func (s *section) empty() bool { return s.ended.Load() == s.begun.Load() }
+// inside returns at least how many handlers were in the stretch when it was called.
+func (s *stretch) inside() uint32 {
+	ended := s.ended.Load()
+	return s.begun.Load() - ended
+}
 
-// await returns when no handler is in the section, with how often it has begun.
-func (s *section) await() uint32 {
+// await returns when no handler is in the stretch, with how often it has begun.
+func (s *stretch) await() uint32 {
 	for pause := (kernel.Backoff{}); ; pause.Wait() {
 		if ended := s.ended.Load(); s.begun.Load() == ended {
 			return ended
@@ -113,8 +140,7 @@ func (s *section) await() uint32 {
 // For the assembly.
 const (
 	signalShift   = 6
-	pairShift     = 5
-	rowShift      = pairShift + 8
+	pairShift     = 6
 	slotShift     = 6
 	pointerSize   = unsafe.Sizeof(uintptr(0))
 	wordsSize     = unsafe.Sizeof(kernel.Sigset{})

@@ -57,7 +57,7 @@ raised:
 #define vCtx 16
 #define vNumber 24    // of the entry point
 #define vSignal 32    // &signals[sig]
-#define vPair 40      // &pairs[number/2][sig]
+#define vPair 40      // &signals[sig].pairs[number/2]
 #define vInRing 48    // &pair.inRing[number%2]
 #define vMode 56      // the one that the handler is acting on
 #define vHasInfo 64   // vInfo and vCtx can be used
@@ -68,12 +68,14 @@ raised:
 #define vRequest 104  // in place of a slot, for an interrupt
 #define vNew 112      // the set to add to the mask
 #define vWord 120     // how far through the sets
-#define vSection 128  // where a default action is counted
-#define vScratch 136  // a section that nobody looks at
+#define vDefault 128  // the stretch of a default action
+#define vScratch 136  // a stretch that nobody looks at
 #define vArg0 144
 #define vArg1 152
 #define vArg2 160
 #define vArg3 168
 #define vMask 176     // of 16 bytes
 #define vAction 192   // of kernel.MaxActionSize bytes
-#define LOCALS 240
+#define vStretch 240  // the one that choose has begun
+#define vLink 248     // the return address, during CallFunction
+#define LOCALS 256

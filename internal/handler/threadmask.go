@@ -4,6 +4,7 @@ package handler
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -22,8 +23,8 @@ type ThreadMask struct {
 	tid     atomic.Uint32
 	changed atomic.Uint32 // [MaskChanges] after the last change on this thread
 
-	added  words
-	recent words // the union of added before and after the last change
+	added words
+	past  words // what added had before any change, unless the program has been seen to block it since
 
 	// drop is where these two differ. [ThreadMask.Drop] writes only asked, and the thread
 	// only done, so neither can undo what the other has just written.
@@ -32,8 +33,8 @@ type ThreadMask struct {
 
 // ThreadMasks yields the threads whose mask the handler has changed.
 func ThreadMasks(yield func(*ThreadMask) bool) {
-	for i := 0; tables.masks[i].used.Load() != 0; i++ {
-		if m := &tables.masks[i]; m.tid.Load() != 0 && !yield(m) {
+	for m := shared.masks.Load(); m.used.Load() != 0; m = (*ThreadMask)(unsafe.Add(unsafe.Pointer(m), unsafe.Sizeof(*m))) {
+		if m.tid.Load() != 0 && !yield(m) {
 			return
 		}
 	}
@@ -45,12 +46,12 @@ func (m *ThreadMask) Thread() kernel.ThreadID { return kernel.ThreadID(m.tid.Loa
 func (m *ThreadMask) Added() signals.Set { return m.added.load() }
 
 // AddedSince returns the added bits that the thread has had since [MaskChanges] returned
-// count, even if its last change has dropped them. It must have had none then.
+// count, even if later changes have dropped them. It must have had none then.
 func (m *ThreadMask) AddedSince(count uint32) signals.Set {
 	if int32(m.changed.Load()-count) <= 0 {
 		return signals.Set{}
 	}
-	return m.recent.load()
+	return m.past.load().Union(m.Added())
 }
 
 // Drop asks the thread to unblock set, at its next change.
@@ -67,19 +68,32 @@ func (m *ThreadMask) Drop(set signals.Set) {
 // Update does the handler's computation for a thread whose program now wants the
 // mask own, and returns added. That thread calls it, with signals blocked.
 func (m *ThreadMask) Update(own signals.Set) signals.Set {
-	added := m.Added().Minus(own).Intersect(shared.blockable.load())
+	if m.tid.Load() == 0 {
+		return signals.Set{}
+	}
+	before, unwanted := m.Added(), own
 	if asked, done := m.asked.load(), m.done.load(); asked != done {
 		m.done.store(asked)
-		added = added.Minus(asked.Minus(done)).Minus(done.Minus(asked))
+		unwanted = own.Union(asked.Minus(done)).Union(done.Minus(asked))
 	}
-	m.added.store(added)
-	return added
+	for {
+		all := BlockedEverywhere()
+		added := before.Union(all).Minus(unwanted).Intersect(shared.blockable.load())
+		if m.added.store(added); !added.Minus(before).Empty() {
+			shared.maskChanges.Add(1)
+		}
+		// Whoever has ended that order meanwhile may have looked here too early.
+		if all.Empty() || all == BlockedEverywhere() {
+			return added
+		}
+	}
 }
 
 // Free gives up the entry of a thread that has ended.
 func (m *ThreadMask) Free() {
 	m.tid.Store(0)
 	m.added.store(signals.Set{})
+	m.past.store(signals.Set{})
 	m.done.store(m.asked.load())
 	m.claims.Store(0)
 }
@@ -88,11 +102,22 @@ func (m *ThreadMask) Free() {
 // written the [ThreadMask], and before the thread goes on.
 func MaskChanges() uint32 { return shared.maskChanges.Load() }
 
-// SetBlockable says which signals the handler may keep blocked on a thread. With all, a
-// thread that answers an interrupt blocks them all, whether or not they have reached it.
+// SetBlockable says which signals the handler may keep blocked on a thread. With all, a thread
+// that answers an interrupt blocks them all, whether or not they have reached it, and
+// [ThreadMask.Update] keeps them blocked.
 func SetBlockable(set signals.Set, all bool) {
-	shared.blockable.store(set)
-	shared.blockAll.Store(flag(all))
+	if set != shared.blockable.load() || flag(all) != shared.blockAll.Load() {
+		shared.blockable.store(set)
+		shared.blockAll.Store(flag(all))
+	}
+}
+
+// BlockedEverywhere returns the set of a [SetBlockable] with all, and otherwise none.
+func BlockedEverywhere() (set signals.Set) {
+	if shared.blockAll.Load() != 0 {
+		set = shared.blockable.load()
+	}
+	return set
 }
 
 // ExemptRoom is the most that [Exempt] may allow, once the ring has been read.

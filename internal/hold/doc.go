@@ -1,16 +1,13 @@
-// Package hold joins the rules of package dispatch to this system's source of signals, for
-// the whole process. It also has the two things that need the holds to stand still: a fork
-// with an exact mask, and exec.
-//
-// The source alone writes the handler's modes, and what the handler may block. It is used
-// only under the dispatcher's lock, but for Sleep.
+// Package hold has the process's one dispatcher, its source of signals and its sections, and
+// takes the locks that each call needs around them.
 //
 // These are all the library's locks. Whoever holds one takes only those below it:
 //
 //	child.forker        one job at a time for the forking thread
-//	kernel.ActionMu     one changer of actions: Hold, Release, Observe, Stop, Start, Exec,
-//	                    RaiseDefault. A take only tries it, and so may hold the locks below.
-//	hold.exactMask      one fork or exec with a chosen mask
+//	hold.forkMu         one fork or exec with a chosen mask
+//	section.Turns       the sections, and RaiseDefault
+//	kernel.ActionMu     one changer of actions. A take only tries it, and so may hold the
+//	                    locks below.
 //	dispatch.Dispatcher the queue, the takers and the source
 //	syscall.ForkLock    for reading, which keeps forks out
 //	handler.interrupts  the requests to other threads
@@ -20,4 +17,7 @@
 //	kernel.taking       OpenBSD: a send to a thread, against its sigwait
 //	kernel.descriptors  linux/ppc64: the table of function descriptors
 //	sigmask.threadMasks Windows: the masks
+//
+// Only the first two are held while a child is forked, so one that is stuck before its exec
+// holds up little else.
 package hold

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
@@ -22,7 +23,7 @@ func atExec(t *testing.T, check func(other kt.ParkedThread)) {
 	kt.Isolate(t, func() {
 		h, other := kt.Hold(t, syscall.SIGUSR2), kt.NewThread()
 		other.Run(func() { kt.RaiseHere(t, syscall.SIGUSR2) })
-		kt.Fails(t, hold.Exec{Blocked: usr2.With(syscall.SIGUSR1), Call: func() error { check(other); return syscall.ENOEXEC }}.Run(), syscall.ENOEXEC)
+		kt.Fails(t, hold.Exec(dispatch.Exec{Pass: usr2.With(syscall.SIGUSR1), Call: func() error { check(other); return syscall.ENOEXEC }}), syscall.ENOEXEC)
 		kt.Take(t, h, syscall.SIGUSR2)
 	})
 }

@@ -6,6 +6,3 @@ import "github.com/go-sigmask/sigmask/internal/dispatch"
 
 // Source returns this system's.
 func Source() dispatch.Source { return &system }
-
-// LimitBacklog makes n signals a flood that never ends.
-func LimitBacklog(n int) { maxBacklog = n }

@@ -6,14 +6,16 @@ import (
 
 	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/dispatch"
+	"github.com/go-sigmask/sigmask/internal/hold/source"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 var (
-	system  source
-	process = dispatch.New(&system, restless())
+	system  source.System
+	process = dispatch.New(&system, source.Restless())
 )
 
 // A Hold is one claim on a set of signals. The zero value is released.
@@ -24,37 +26,18 @@ type Hold struct {
 
 // Begin holds set. It must be called once, on a zero Hold.
 func (h *Hold) Begin(set signals.Set) error {
-	kernel.ActionMu.Lock()
-	defer kernel.ActionMu.Unlock()
+	defer turns.Review() // a signal that is held makes no section wait
+	lockActions(set)
+	defer unlockActions()
 	h.set = set
 	return process.Begin(&h.hold, set)
 }
 
 // Release ends the hold.
 func (h *Hold) Release() error {
-	kernel.ActionMu.Lock()
-	defer kernel.ActionMu.Unlock()
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	if blocked := ownMask(); !blocked.Meets(h.set) {
-		return process.Release(&h.hold, blocked)
-	}
-	return elsewhere(func(blocked signals.Set) error { return process.Release(&h.hold, blocked) })
-}
-
-// elsewhere runs f on another thread than this locked one, whose own mask would keep a
-// released signal from being raised. What the other thread blocks too, the process was
-// started with blocked.
-func elsewhere(f func(blocked signals.Set) error) (err error) {
-	done := bubble.NewGate()
-	go func() {
-		defer done.Open()
-		runtime.LockOSThread()
-		defer runtime.UnlockOSThread()
-		err = f(ownMask())
-	}()
-	done.Wait()
-	return err
+	lockActions(h.set)
+	defer unlockActions()
+	return process.Release(&h.hold)
 }
 
 // Pending returns the signals of the hold that have arrived. Those that the program blocks
@@ -63,7 +46,7 @@ func (h *Hold) Pending() signals.Set {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
 	var inKernel signals.Set
-	blocked := ownMask()
+	blocked, _ := masks.Own()
 	if blocked.Meets(h.set) {
 		var err error
 		if inKernel, err = kernel.Sigpending(); err != nil {
@@ -101,4 +84,11 @@ func (h *Hold) EndOnSignal(ctx context.Context, end func(siginfo.Info) bool) (wa
 func Kept() signals.Set { return process.Kept() }
 
 // TakeKept takes one of those, if set has any.
-func TakeKept(set signals.Set, to dispatch.Sink) bool { return process.TakeKept(set, to) }
+func TakeKept(set signals.Set) (siginfo.Info, bool) {
+	if !process.Kept().Meets(set) {
+		return siginfo.Info{}, false
+	}
+	var info siginfo.Info
+	ok := process.TakeKept(set, func(kept *siginfo.Info) { info = *kept })
+	return info, ok
+}

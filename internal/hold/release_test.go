@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
@@ -31,6 +32,7 @@ func TestReleaseWaitsForAForkThatHasSavedAMask(t *testing.T) {
 	rt := kt.Realtime(t, 1)
 	kt.Isolate(t, func() {
 		runtime.LockOSThread()
+		masks.ForkPatience = kt.Patience
 		h := kt.Hold(t, rt)
 		kt.Meet(t, h, rt)
 

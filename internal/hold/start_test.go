@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
-	"github.com/go-sigmask/sigmask/internal/hold"
+	"github.com/go-sigmask/sigmask/internal/hold/source"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
@@ -19,7 +19,7 @@ func TestStartGivesUpInAFloodThatNeverEnds(t *testing.T) {
 	const sent = 30
 	rt := kt.Realtime(t, 1)
 	kt.Child{Inherit: kt.BlockAtStart(t, rt)}.Run(t, func() {
-		hold.LimitBacklog(sent / 3)
+		source.MaxExempt = sent / 3
 		h := kt.Hold(t, rt)
 		kt.QueueSelf(t, rt, sent)
 

@@ -136,12 +136,19 @@ func (act Action) BlocksAll() bool {
 // Once reports whether the action has SA_RESETHAND, which macOS does not tell.
 func (act Action) Once() bool { return act.flags&saResethand != 0 }
 
-// Loans are actions that are replaced for a moment, under [ActionMu].
+// Borrowed returns the ignored signals that [Loans.Unignore] has given a handler for now.
+// The caller holds [ActionMu].
+func Borrowed() signals.Set { return borrowed }
+
+var borrowed signals.Set
+
+// Loans are actions that are replaced for a while. Their methods need [ActionMu].
 type Loans []loan
 
 type loan struct {
 	sig      syscall.Signal
 	old, act Action
+	ignored  bool // it is in borrowed
 }
 
 // Take makes act the action of each signal of set.
@@ -156,9 +163,23 @@ func (l *Loans) Take(set signals.Set, act Action) error {
 	return nil
 }
 
+// Unignore gives each ignored signal of set a handler that does nothing. An exec keeps SIG_IGN,
+// but resets that.
+func (l *Loans) Unignore(set signals.Set) error {
+	from := len(*l)
+	err := l.Take(Ignored(set), Nothing())
+	for i := from; i < len(*l); i++ {
+		(*l)[i].ignored, borrowed = true, borrowed.With((*l)[i].sig)
+	}
+	return err
+}
+
 // Return puts the actions back, but not where someone has installed another.
 func (l *Loans) Return() (err error) {
 	for _, taken := range *l {
+		if taken.ignored {
+			borrowed = borrowed.Without(taken.sig)
+		}
 		if Handler(taken.sig) == taken.act.Handler {
 			err = errors.Join(err, Restore(taken.sig, taken.act, taken.old))
 		}

@@ -12,9 +12,12 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
+// DefaultActs reports whether [RaiseDefault] can end or stop the process.
+func DefaultActs(sig syscall.Signal) bool { return !signals.Harmless().Has(sig) }
+
 // RaiseDefault takes the kernel's default action for sig.
 func RaiseDefault(sig syscall.Signal) error {
-	if signals.Harmless().Has(sig) {
+	if !DefaultActs(sig) {
 		// Installing the default would only discard pending instances.
 		return nil
 	}

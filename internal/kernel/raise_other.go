@@ -6,4 +6,5 @@ import (
 	"syscall"
 )
 
+func DefaultActs(syscall.Signal) bool   { return false }
 func RaiseDefault(syscall.Signal) error { return Unsupported() }

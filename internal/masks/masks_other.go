@@ -15,6 +15,7 @@ type Epoch struct{}
 
 func Begin() (e Epoch, plain bool)             { return e, true }
 func (Epoch) Lasts() bool                      { return true }
+func Own() (none signals.Set, _ error)         { return none, nil }
 func Saw(signals.Set)                          {}
 func ReadFirst() bool                          { return false }
 func Directed(kernel.ThreadID, syscall.Signal) {}

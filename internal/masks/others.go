@@ -19,7 +19,7 @@ import (
 // Threads changes the added bits of other threads. Its calls must not overlap.
 type Threads struct {
 	changesAtPrune uint32
-	noForks        bool // within WithoutForks
+	forks          forks
 
 	// When [Threads.FindDirected] looks next.
 	changesAtLook    uint32
@@ -84,26 +84,13 @@ func (t *Threads) InterruptAll() {
 	t.interrupt(slices.DeleteFunc(proc.Threads(), func(id kernel.ThreadID) bool { return id == self }))
 }
 
-// WithoutForks runs f while no child can be started. Forks share the write lock for as long
-// as they overlap, and give it up only to a reader.
-func (t *Threads) WithoutForks(f func()) {
-	syscall.ForkLock.RLock()
-	defer syscall.ForkLock.RUnlock()
-	t.noForks = true
-	f()
-	t.noForks = false
-}
-
 // interrupt has the threads bring their masks up to date, all at once.
 func (t *Threads) interrupt(threads []kernel.ThreadID) error {
 	if len(threads) == 0 {
 		return nil
 	}
 	defer handler.AwaitInterrupts(threads)
-	// Around a fork the runtime reads the mask, blocks everything, and later puts
-	// back what it read. That would undo a change in between.
-	if !t.noForks {
-		syscall.ForkLock.RLock()
+	if t.forks.keepOut() {
 		defer syscall.ForkLock.RUnlock()
 	}
 	return handler.Interrupt(threads...)

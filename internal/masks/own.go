@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"syscall"
 
+	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -100,6 +101,29 @@ func Own() (signals.Set, error) {
 	return Sigprocmask(kernel.Block, signals.Set{})
 }
 
+// Elsewhere runs f on another thread than this locked one, and tells it that thread's mask.
+// What that has, the process was started with blocked.
+func Elsewhere(f func(blocked signals.Set) error) (err error) {
+	done := bubble.NewGate()
+	go func() {
+		defer done.Open()
+		runtime.LockOSThread()
+		defer runtime.UnlockOSThread()
+		blocked, _ := Own()
+		err = f(blocked)
+	}()
+	done.Wait()
+	return err
+}
+
+// Restore puts back the program's part of this locked thread's mask. After a failure the
+// thread stays locked for good, so that the wrong mask ends with the goroutine.
+func Restore(mask signals.Set) error {
+	runtime.LockOSThread()
+	_, err := Sigprocmask(kernel.SetMask, mask)
+	return kernel.Restored(err)
+}
+
 // SetExactly makes mask this thread's whole mask, until the handler adds to it.
 func SetExactly(mask signals.Set) error {
 	if m := find(kernel.Self()); m != &untouched {
@@ -124,9 +148,12 @@ func find(tid kernel.ThreadID) *handler.ThreadMask {
 	return &untouched
 }
 
-// noteIfNoneAdded allows plain calls again, if no thread has an added bit.
+// noteIfNoneAdded allows plain calls again, if no thread has an added bit or is to get one.
 func noteIfNoneAdded() {
 	count := handler.MaskChanges()
+	if !handler.BlockedEverywhere().Empty() {
+		return
+	}
 	for m := range handler.ThreadMasks {
 		if !m.Added().Empty() {
 			return

@@ -46,7 +46,8 @@ type thread struct {
 	// mu keeps the thread from being handed back under a Kill.
 	mu      sync.Mutex
 	witness witness
-	latest  *Pin // heads the chain of live pins; nil once the thread is handed back or gone
+	awaited signals.Set // by a Wait
+	latest  *Pin        // heads the chain of live pins; nil once the thread is handed back or gone
 }
 
 var threads struct {
@@ -123,8 +124,30 @@ func (p *Pin) Check() error {
 	return nil
 }
 
-// BeginWait is told that the owner is about to wait for a signal.
-func (p *Pin) BeginWait() { p.on.waiting.Store(true) }
+// BeginWait is told that the owner is about to wait, and for which signals.
+func (p *Pin) BeginWait(set signals.Set) {
+	p.on.waiting.Store(true)
+	p.on.mu.Lock()
+	defer p.on.mu.Unlock()
+	p.on.awaited = set
+}
+
+// waitingFor returns the threads that are in a wait for a signal of set.
+func waitingFor(set signals.Set) (ids []kernel.ThreadID) {
+	threads.Lock()
+	defer threads.Unlock()
+	for id, t := range threads.byID {
+		t.mu.Lock()
+		if t.waiting.Load() && t.awaited.Meets(set) {
+			ids = append(ids, id)
+		}
+		t.mu.Unlock()
+	}
+	return ids
+}
+
+// WakeWaiters has each [Wait] for a signal of set ask again for one that is kept.
+func WakeWaiters(set signals.Set) { wake(waitingFor(set)) }
 
 // EndWait is told of the signal that the wait took, or 0. The runtime sends a
 // thread no request to preempt until its handler has seen the last one, so End

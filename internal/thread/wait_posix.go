@@ -20,10 +20,15 @@ import (
 // interrupt ends a wait whose context has ended.
 const interrupt = handler.InterruptSignal
 
-// Wait takes a signal of set, which this thread blocks.
-func Wait(ctx context.Context, set signals.Set) (info siginfo.Info, err error) {
+// Wait takes a signal of set, which this thread blocks. Each time before it sleeps it calls
+// takeKept, for one that is pending outside the kernel.
+func Wait(ctx context.Context, set signals.Set, takeKept func() (siginfo.Info, bool)) (info siginfo.Info, err error) {
 	err = interruptible(ctx, func(w *window) error {
 		for ctx.Err() == nil {
+			if kept, ok := takeKept(); ok {
+				info = kept
+				return nil
+			}
 			var err error
 			switch info, err = kernel.Sigwait(set.With(interrupt)); {
 			case err == syscall.EINTR:
@@ -47,6 +52,13 @@ func Wait(ctx context.Context, set signals.Set) (info siginfo.Info, err error) {
 	return info, err
 }
 
+func wake(ids []kernel.ThreadID) {
+	if len(ids) > 0 {
+		handler.Interrupt(ids...)
+		handler.AwaitInterrupts(ids)
+	}
+}
+
 // Suspend waits with mask in force until a handler has run.
 func Suspend(ctx context.Context, mask signals.Set) error {
 	return interruptible(ctx, func(w *window) error {
@@ -59,7 +71,8 @@ func Suspend(ctx context.Context, mask signals.Set) error {
 			mask = mask.With(syscall.SIGURG)
 		}
 		for ctx.Err() == nil {
-			if err := kernel.Sigsuspend(mask.Without(interrupt)); err != syscall.EINTR {
+			// What an exec is passing on must stay in the kernel's queue.
+			if err := kernel.Sigsuspend(mask.Union(handler.BlockedEverywhere()).Without(interrupt)); err != syscall.EINTR {
 				return err
 			}
 			// On macOS a child's exit ends the call too, and then only the

@@ -2,6 +2,7 @@ package watch
 
 import (
 	"cmp"
+	"syscall"
 	"time"
 
 	"github.com/go-sigmask/sigmask/internal/dispatch"
@@ -31,6 +32,8 @@ type threads struct {
 	// hidesMasks is true on gVisor. Its CPU clocks also tick only every 10 ms, so a
 	// thread's state is all there is to go by.
 	hidesMasks bool
+
+	anyHandler bool // a thread in the Go runtime's handler is delivering a signal too
 }
 
 type thread struct {
@@ -196,7 +199,8 @@ func (t *threads) mayDeliver(s *suspect, waited time.Duration) (may, runs bool) 
 			s.traced = true
 			return true, false
 		}
-	case blocked == handler.Signature():
+	case blocked == handler.Signature(), t.anyHandler && state == 'R' && blocked.Has(syscall.SIGSEGV):
+		// The runtime's handler blocks everything, and then unblocks the signal that it dies of.
 		return used < throughHandler*t.usual(), runs
 	case state == 'R':
 		// Few kernels preempt a thread on its short way to the handler's mask. So one

@@ -5,6 +5,8 @@ package watch
 import (
 	"errors"
 	"os"
+	"runtime"
+	"slices"
 	"syscall"
 	"time"
 
@@ -14,6 +16,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -163,4 +166,20 @@ func (w *Watcher) WaitForHandlers(set signals.Set, _ dispatch.Scope) (unsure sig
 	}
 	w.pause.Wait()
 	return unsure
+}
+
+// WaitForRuntime gives time to the threads that are in the Go runtime's handler or on their way
+// there. The kqueues may not have counted their signals. Only FreeBSD shows who is in a
+// handler: macOS has no such call, and under OpenBSD's pledge it is fatal.
+func (w *Watcher) WaitForRuntime() {
+	const least, most = time.Millisecond, 20 * time.Millisecond
+	inHandler := func() bool {
+		p, _ := proc.ReadProcess(os.Getpid())
+		return slices.ContainsFunc(p.Threads, func(t proc.ThreadState) bool {
+			return t.Blocked.Has(unix.SIGSEGV) && kernel.ThreadID(t.ID) != kernel.Self()
+		})
+	}
+	for pause := (kernel.Backoff{}); pause.Waited() < least || runtime.GOOS == "freebsd" && pause.Waited() < most && inHandler(); {
+		pause.Wait()
+	}
 }

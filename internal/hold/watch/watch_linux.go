@@ -163,3 +163,11 @@ func (w *Watcher) WaitForHandlers(set signals.Set, scope dispatch.Scope) (none s
 	w.sure(set, w.threads.waitForHandlers(set, scope))
 	return none
 }
+
+// WaitForRuntime waits, on a locked thread, for the threads that are in the Go runtime's
+// handler or on their way there.
+func (w *Watcher) WaitForRuntime() {
+	w.threads.anyHandler = true
+	w.threads.waitForHandlers(signals.All(), dispatch.Every)
+	w.threads.anyHandler = false
+}

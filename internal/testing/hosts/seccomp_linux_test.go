@@ -188,7 +188,7 @@ func TestEachPartWorksWithTheCallsThatTheManualLists(t *testing.T) {
 func TestTheManualListsEachCallInTheLibrarysSource(t *testing.T) {
 	listed := strings.ReplaceAll(strings.ToLower(strings.Join(namedCalls(readTable(t)), " ")), "_", "")
 	uses := regexp.MustCompile(`\b(?:unix|syscall)\.(?:SYS_(\w+)|(F_\w+)|(?:[GS]et)?(rlimit|[A-Z][a-z]\w*)\()`)
-	noCall := regexp.MustCompile(`^(RawSyscall|Syscall|Errno|Signal|NsecTo|ParseDirent|FcntlInt|Nonblock|Exec$)`)
+	noCall := regexp.MustCompile(`^(RawSyscall|Syscall|Errno|Signal|NsecTo|ParseDirent|FcntlInt|Nonblock|Exec$|Mmap$)`) // the last is of byRuntime
 	seen := 0
 	kt.Must(t, fs.WalkDir(os.DirFS(checkout), ".", func(dir string, entry fs.DirEntry, err error) error {
 		if err != nil || !entry.IsDir() {

@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package hold
+package source
 
 import (
 	"runtime"
@@ -17,10 +17,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more bool) {
-	if s.exempt.thread != 0 {
-		backlog = backlog.Minus(signals.Realtime()) // that thread is taking them, and two takers would reorder them
-	}
+func (s *System) Read(backlog signals.Set) (held, noted []siginfo.Info, more bool) {
 	var directed bool
 	if s.batch = s.batch[:0]; !backlog.Empty() {
 		directed = s.threads.DeliverDirected(backlog)
@@ -36,7 +33,7 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 			handler.Dequeued(sig)
 		}
 	}
-	if s.lookDue.Load() && s.held.Meets(masks.Blockable()) {
+	if s.lookDue.Load() && s.claims.Caught().Meets(masks.Blockable()) {
 		s.findDirected()
 	}
 	held, noted = append(s.arrived, s.batch...), s.noted
@@ -52,7 +49,13 @@ func (s *source) Read(backlog signals.Set) (held, noted []siginfo.Info, more boo
 	return held, noted, more || directed
 }
 
-func (s *source) readRing() {
+// Overflows asks the kernel for its limit only when that may matter.
+func (s *System) Overflows(n int) bool {
+	const few = 1 << 16 // far above FreeBSD's usual limit
+	return n > few && (n > maxTaken || n > queueLimit())
+}
+
+func (s *System) readRing() {
 	handler.Read(func(a handler.Arrival) {
 		if a.Noted {
 			s.noted = append(s.noted, a.Info)
@@ -69,13 +72,13 @@ func (s *source) readRing() {
 		}
 	})
 	s.exempt.renew()
-	if !s.held.Meets(signals.JobControl()) {
+	if !s.claims.Caught().Meets(signals.JobControl()) {
 		return
 	}
-	// A counted signal leaves no record, only the time of its arrival.
+	// A stamped signal leaves no record, only the time of its arrival.
 	for sig := range signals.JobControl().All() {
 		at := handler.LastArrival(sig)
-		if at != s.seen[sig] && s.counted.Has(sig) {
+		if at != s.seen[sig] && s.stamped.Has(sig) {
 			s.watcher.Received(sig)
 		}
 		s.seen[sig] = at
@@ -84,7 +87,7 @@ func (s *source) readRing() {
 
 // findDirected keeps the timer of [masks.Threads.FindDirected] going. In a bubble that would
 // run on fake time, so it is left to the reader, which runs while such a signal is held.
-func (s *source) findDirected() {
+func (s *System) findDirected() {
 	if bubble.Inside() {
 		s.Wake()
 		return
@@ -98,27 +101,31 @@ func (s *source) findDirected() {
 	}
 }
 
-func (s *source) Unsure(set signals.Set, scope dispatch.Scope) signals.Set {
-	if set = set.Intersect(s.held.Union(s.counted)); set.Empty() {
+func (s *System) Unsure(set signals.Set, scope dispatch.Scope) signals.Set {
+	if set = set.Intersect(watched(s.claims, s.stamped)); set.Empty() {
 		return set
 	}
-	return s.watcher.Unsure(set, scope)
+	unsure := s.watcher.Unsure(set, scope)
+	if s.exempt.thread != 0 { // it may be taking a signal that was sent long ago
+		unsure = unsure.Union(set.Intersect(signals.Realtime()))
+	}
+	return unsure
 }
 
-func (s *source) Await(unsure signals.Set, scope dispatch.Scope) signals.Set {
+func (s *System) Await(unsure signals.Set, scope dispatch.Scope) signals.Set {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	// Read does not dequeue a counted signal, as it must have its effect. So let it in here.
-	if counted := unsure.Intersect(s.counted); !counted.Empty() {
+	// Read does not dequeue a stamped signal, as it must have its effect. So let it in here.
+	if stamped := unsure.Intersect(s.stamped); !stamped.Empty() {
 		blocked, _ := kernel.Sigprocmask(kernel.Block, signals.Set{})
-		kernel.Deliver(counted.Minus(blocked))
+		kernel.Deliver(stamped.Minus(blocked))
 	}
 	return s.watcher.WaitForHandlers(unsure, scope)
 }
 
 // Later counts what is still in the kernel's queue as the latest, since the kernel discards
 // its opposite there. macOS does so only on one thread.
-func (s *source) Later(sig syscall.Signal) (later signals.Set) {
+func (s *System) Later(sig syscall.Signal) (later signals.Set) {
 	if runtime.GOOS != "darwin" {
 		later, _ = kernel.Sigpending()
 	}
@@ -130,9 +137,9 @@ func (s *source) Later(sig syscall.Signal) (later signals.Set) {
 	return later
 }
 
-func (s *source) Sleep() {
+func (s *System) Sleep() {
 	handler.Sleep(s.watcher.Sleep)
 	s.lookDue.Store(true)
 }
 
-func (s *source) Wake() { s.watcher.Wake() }
+func (s *System) Wake() { s.watcher.Wake() }

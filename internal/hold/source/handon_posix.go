@@ -1,6 +1,6 @@
 //go:build linux || freebsd || openbsd || darwin
 
-package hold
+package source
 
 import (
 	"errors"
@@ -15,9 +15,16 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
+func (*System) Blocked() signals.Set {
+	blocked, _ := masks.Own()
+	return blocked
+}
+
+func (*System) Elsewhere(f func(blocked signals.Set) error) error { return masks.Elsewhere(f) }
+
 // Raise sends the signals to this locked thread, so each action has run, or ended the
 // process, by the time that it returns.
-func (s *source) Raise(list []siginfo.Info) (heard signals.Set, err error) {
+func (s *System) Raise(list []siginfo.Info) (heard signals.Set, err error) {
 	var stops, failed signals.Set
 	for sig := range signalsOf(list).All() {
 		switch action := handler.Replaced(sig); {
@@ -53,12 +60,12 @@ func signalsOf(list []siginfo.Info) (set signals.Set) {
 	return set
 }
 
-func (s *source) PutBack(list []siginfo.Info) (r dispatch.Receipt, err error) {
+func (s *System) PutBack(list []siginfo.Info) (r dispatch.Receipt, err error) {
 	ordered := signalsOf(list).Intersect(signals.Realtime())
 	before, counts := s.watcher.Queued(ordered)
 	ahead, _ := kernel.Sigpending()
 	for _, info := range list {
-		if !masks.CanBlock && !s.forExec.Empty() { // only this thread blocks it
+		if !masks.CanBlock && s.exec.begun { // only this thread blocks it
 			err = kernel.Raise(info.Signal)
 		} else {
 			info, err = kernel.SendAgain(info)

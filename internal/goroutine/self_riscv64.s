@@ -1,0 +1,5 @@
+#include "textflag.h"
+
+TEXT ·Self(SB), NOSPLIT, $0-8
+	MOV	g, ret+0(FP)
+	RET

@@ -1,0 +1,133 @@
+package section
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/go-sigmask/sigmask/internal/bubble"
+	"github.com/go-sigmask/sigmask/internal/signals"
+)
+
+// A Keeper keeps signals for sections. Its calls do not overlap.
+type Keeper interface {
+	// Guard keeps the signals of set from having their effect. After an error it keeps no
+	// more than before.
+	Guard(set signals.Set) error
+
+	// Unguard ends that, and hands on what has arrived before it returns.
+	Unguard(set signals.Set) error
+
+	// Waiting returns the signals that have arrived, and that Unguard would hand on.
+	Waiting() signals.Set
+}
+
+// An Owner stands for a goroutine.
+type Owner uintptr
+
+// Turns has the sections of a process. All its calls may overlap.
+type Turns struct {
+	mu     sync.Mutex
+	keeper Keeper
+	home   bubble.Home
+
+	running map[Owner]signals.Set // the signals of all the sections that each is in
+	guarded signals.Tally         // of those sets
+
+	turns           [signals.Cap + 1]*turn // of each signal that waits
+	waiting, closed signals.Set
+	entrants        []*entrant
+	raisers         []*raiser
+}
+
+// New returns Turns with no section.
+func New(keeper Keeper) *Turns {
+	return &Turns{keeper: keeper, home: bubble.Here(), running: make(map[Owner]signals.Set)}
+}
+
+// A Section is one that has begun.
+type Section struct {
+	owner  Owner
+	nested bool
+	outer  signals.Set // of the sections around it
+}
+
+// An entrant is a section that waits to begin.
+type entrant struct {
+	owner Owner
+	set   signals.Set
+	begun bubble.Gate
+	err   error
+}
+
+// Begin returns once a section of set has begun, or with the keeper's error.
+func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
+	t.mu.Lock()
+	s := Section{owner: owner}
+	if s.outer, s.nested = t.running[owner]; !s.nested && len(t.running) > 0 {
+		t.settle()
+	}
+	if s.nested || !set.Meets(t.closed) {
+		err := t.begin(s, set)
+		t.mu.Unlock()
+		return s, err
+	}
+	e := &entrant{owner: owner, set: set}
+	t.home.Shut(&e.begun)
+	t.entrants = append(t.entrants, e)
+	t.mu.Unlock()
+	e.begun.Wait()
+	return s, e.err
+}
+
+func (t *Turns) begin(s Section, set signals.Set) error {
+	if err := t.keeper.Guard(set); err != nil {
+		return err
+	}
+	t.running[s.owner] = s.outer.Union(set)
+	t.guarded.Add(set.Minus(s.outer))
+	return nil
+}
+
+// admit begins the sections that have no reason to wait any more.
+func (t *Turns) admit() {
+	t.entrants = slices.DeleteFunc(t.entrants, func(e *entrant) bool {
+		if e.set.Meets(t.closed) {
+			return false
+		}
+		e.err = t.begin(Section{owner: e.owner}, e.set)
+		e.begun.Open()
+		return true
+	})
+}
+
+// End ends s, which is the innermost section of its owner. A signal that has waited only for
+// s is handed on before End returns.
+func (t *Turns) End(s Section) (err error) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	ended := t.running[s.owner].Minus(s.outer)
+	if s.nested {
+		t.running[s.owner] = s.outer
+	} else {
+		delete(t.running, s.owner)
+	}
+	if gone := t.guarded.Remove(ended); !gone.Empty() {
+		err = t.keeper.Unguard(gone)
+	}
+	if !t.waiting.Empty() {
+		for sig := range ended.Intersect(t.waiting).All() {
+			delete(t.turns[sig].old, s.owner)
+		}
+		t.settle()
+	}
+	return err
+}
+
+// Review is called when a signal may have ceased to wait, as after a hold has begun.
+func (t *Turns) Review() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if !t.waiting.Empty() {
+		t.settle()
+	}
+}
