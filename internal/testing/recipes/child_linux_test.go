@@ -33,8 +33,8 @@ func TestACleanChildIsInTheNamespaceOfItsThread(t *testing.T) {
 			kt.Must(t, cmd.Wait())
 			return name.String() == inside
 		}
-		recipe := func(cmd *exec.Cmd) error { return withCleanMask(cmd.Start) }
-		kt.Equal(t, "the recipe's child is in the namespace", isInside(recipe), true)
+		here := func(cmd *exec.Cmd) error { return sigmask.StartHere(sigmask.Child{}, cmd.Start) }
+		kt.Equal(t, "StartHere's child is in the namespace", isInside(here), true)
 		kt.Equal(t, "Start's child is in the namespace", isInside(kt.StartWith(sigmask.Child{})), false)
 	})
 }

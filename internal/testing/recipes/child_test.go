@@ -8,7 +8,6 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
-	"strings"
 	"syscall"
 	"testing"
 
@@ -71,42 +70,22 @@ func TestACleanChildInheritsNothing(t *testing.T) {
 	})
 }
 
-func TestOutputAndStartProcessGetACleanMask(t *testing.T) {
-	for name, start := range map[string]func(*exec.Cmd) ([]byte, error){
-		"Output":       (*exec.Cmd).Output,
-		"StartProcess": outputOfStartProcess,
-	} {
-		kt.Run(t, name, func(t *testing.T) {
-			var mask string
-			ask := func() error {
-				report, err := start(kt.Self(t, "idle"))
-				mask, _, _ = strings.Cut(string(report), "/")
-				return err
-			}
-			kt.Isolate(t, func() {
-				kt.Pin(t, syscall.SIGUSR1)
-				kt.Must(t, withCleanMask(ask))
-				kt.Equal(t, "the child's mask with the recipe", mask, "")
-				kt.Must(t, ask())
-				kt.Equal(t, "the next child's mask", mask, "SIGUSR1")
-			})
-		})
-	}
-}
-
-func outputOfStartProcess(cmd *exec.Cmd) ([]byte, error) {
-	r, w, err := os.Pipe()
-	if err != nil {
-		return nil, err
-	}
-	defer r.Close()
-	// With no input, an idler ends once it has reported.
-	child, err := os.StartProcess(cmd.Path, cmd.Args, &os.ProcAttr{Env: cmd.Env, Files: []*os.File{nil, w, os.Stderr}})
-	if w.Close(); err != nil {
-		return nil, err
-	}
-	defer child.Wait()
-	return io.ReadAll(r)
+func TestStartProcessGetsACleanStateFromStartHere(t *testing.T) {
+	kt.Isolate(t, func() {
+		signal.Ignore(syscall.SIGHUP)
+		kt.Pin(t, syscall.SIGUSR1)
+		r, w, err := os.Pipe()
+		kt.Must(t, err)
+		cmd := kt.Self(t, "idle") // With no input, it ends once it has reported.
+		kt.Must(t, sigmask.StartHere(sigmask.Child{Default: sigmask.Full()}, func() error {
+			_, err := os.StartProcess(cmd.Path, cmd.Args, &os.ProcAttr{Env: cmd.Env, Files: []*os.File{nil, w, os.Stderr}})
+			return err
+		}))
+		w.Close()
+		report, err := io.ReadAll(r)
+		kt.Must(t, err)
+		kt.Equal(t, "blocked/ignored", string(report), "/\n")
+	})
 }
 
 func hostname() {

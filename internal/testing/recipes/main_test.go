@@ -21,6 +21,13 @@ func TestMain(m *testing.M) {
 		"background": background,
 		"hostname":   hostname,
 		"options":    options,
+		"abandon":    abandon,
+		"reaper":     reaper,
+		"locked":     lockedStarter,
+		"sender":     sender,
+		"accuser":    accuser,
+		"writer":     writer,
+		"copier":     copier,
 	})
 }
 

@@ -5,10 +5,13 @@ package recipes
 import (
 	"context"
 	"flag"
+	"fmt"
 	"log/slog"
 	"os"
 	"os/exec"
 	"os/signal"
+	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -27,6 +30,26 @@ func toForeground(tty *os.File, group int) error {
 }
 
 // The code of docs/recipes.md, in its order.
+
+func shutDown(stopWork func()) error {
+	held, err := sigmask.Hold(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+	if err != nil {
+		return err
+	}
+	info, _ := held.Wait(context.Background()) // Returns even during a section.
+	stopWork()
+	return sigmask.RaiseDefault(info.Signal)
+}
+
+func runToTheEnd(cmd *exec.Cmd) error {
+	stop := sigmask.Of(syscall.SIGINT, syscall.SIGTERM)
+	return sigmask.Protect(stop, func() error {
+		if err := sigmask.Start(cmd, sigmask.Child{Blocked: stop}); err != nil {
+			return err
+		}
+		return cmd.Wait()
+	})
+}
 
 func startUp(loadConfig func() error, reload chan<- os.Signal) error {
 	held, err := sigmask.Hold(sigmask.Of(syscall.SIGHUP))
@@ -55,6 +78,14 @@ func run(work func(context.Context), cleanUp func(), grace time.Duration) error 
 	}
 	cleanUp()
 	return nil
+}
+
+func commandLine(info sigmask.Info) string {
+	if info.Origin != sigmask.OriginKill {
+		return "" // A queued signal's pid can be forged.
+	}
+	args, _ := os.ReadFile(fmt.Sprintf("/proc/%d/cmdline", info.PID))
+	return strings.TrimSpace(strings.ReplaceAll(string(args), "\x00", " "))
 }
 
 func serve(ctx context.Context, reload, cleanUp func()) error {
@@ -94,6 +125,10 @@ func holdUnlessIgnored(set sigmask.SigSet) (*sigmask.Held, error) {
 	return sigmask.Hold(set)
 }
 
+func ignoringSIGHUP(argv ...string) *exec.Cmd {
+	return exec.Command("sh", append([]string{"-c", `trap '' HUP; exec "$@"`, "sh"}, argv...)...)
+}
+
 func suspend(cooked, raw func()) error {
 	held, err := sigmask.Hold(sigmask.Of(syscall.SIGTSTP))
 	if err != nil {
@@ -105,7 +140,7 @@ func suspend(cooked, raw func()) error {
 	if err := syscall.Kill(0, syscall.SIGTSTP); err != nil { // 0 is the process group.
 		return err
 	}
-	held.Pending()        // Looks for it on every thread, which a frequent Release does not.
+	held.Pending()        // Release alone can miss a signal just sent.
 	return held.Release() // Stops here, and returns after fg.
 }
 
@@ -117,20 +152,17 @@ func startClean(cmd *exec.Cmd) error {
 	return sigmask.Start(cmd, sigmask.Child{Default: sigmask.Full()})
 }
 
-func withCleanMask(start func() error) error {
-	thread, err := sigmask.Pin()
-	if err != nil {
-		return err
-	}
-	defer thread.Unpin()
-	if _, err := thread.SetMask(sigmask.SigSet{}); err != nil {
-		return err
-	}
-	return start()
-}
+func init() { runtime.LockOSThread() }
 
-func ignoringSIGHUP(argv ...string) *exec.Cmd {
-	return exec.Command("sh", append([]string{"-c", `trap '' HUP; exec "$@"`, "sh"}, argv...)...)
+func reapOrphans() {
+	const wnothread = 0x20000000 // __WNOTHREAD
+	ended := make(chan os.Signal, 1)
+	signal.Notify(ended, syscall.SIGCHLD)
+	for {
+		if pid, _ := syscall.Wait4(-1, nil, syscall.WNOHANG|wnothread, nil); pid <= 0 {
+			<-ended
+		}
+	}
 }
 
 func inOwnProcess(t *testing.T, body func()) {
