@@ -5,6 +5,7 @@ package main
 import (
 	"os"
 	"os/exec"
+	"os/signal"
 	"syscall"
 	"testing"
 	"time"
@@ -29,6 +30,7 @@ func inScript(t *testing.T, start starter, body func(script)) {
 		start(t, kt.Self(t, "exit7")).End() // Only the parent can skip.
 	}
 	kt.Child{Setup: kt.OnTerminal(t)}.Run(t, func() {
+		signal.Ignore(syscall.SIGTTIN) // FreeBSD would stop a read from the background.
 		body(script{t, start, os.NewFile(kt.TerminalFD, "terminal"), os.NewFile(kt.KeyboardFD, "keyboard")})
 	})
 }
