@@ -9,6 +9,8 @@
 
 # shellcheck source=scripts/lib.sh
 . "$(dirname "${BASH_SOURCE[0]}")/lib.sh"
+# shellcheck source=scripts/events.sh
+. "$scripts/events.sh"
 # shellcheck source=scripts/supervise.sh
 . "$scripts/supervise.sh"
 
@@ -33,11 +35,12 @@ built_for() {
 # conclude exits with $status, unless that is a success that no test earned.
 conclude() {
 	((status == 0)) && $is_test || exit "$status"
-	# go test -json makes the binary put a ^V before its own lines.
-	tr -d '\026\r' <"$tmp/output" >"$tmp/plain"
-	grep -aq 'PASS$' "$tmp/plain" || die "no test ran"
-	if [[ ! ${SIGMASK_MAY_RUN_NO_TEST:-} ]] && grep -aqE '^(testing: warning: no tests to run$|=== RUN )' "$tmp/plain"; then
-		passed_a_test "$tmp/plain" || die "no test ran"
-	fi
+	local word
+	word=$(to_events "${program##*/}" <"$tmp/output" | verdict)
+	case $word in
+	passed | quiet) ;;
+	skipped | empty) [[ ${SIGMASK_MAY_RUN_NO_TEST:-} ]] || die "no test ran" ;;
+	*) die "no test ran" ;;
+	esac
 	exit 0
 }

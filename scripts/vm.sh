@@ -35,35 +35,37 @@ add_job() {
 	printf '%s\0' "$job/bin/${program##*/}" "$@" >"$root$job/argv"
 }
 
-# read_console passes on what each job prints between vminit's markers, and
-# then calls job_ended STATUS. What comes outside a job, such as the firmware's
-# chatter, goes to $tmp/boot.
-# shellcheck disable=SC2317 # Called by supervise.
-read_console() {
-	local LC_ALL=C line running=false begin='@@vminit begin@@' end='@@vminit exit@@'
-	: >"$tmp/boot"
+# await_job reads the console up to the start of the next job, and fails if there is
+# none. What it reads, such as the firmware's chatter, goes to $tmp/boot.
+# shellcheck disable=SC2317 # Called by a filter.
+await_job() {
+	local LC_ALL=C line
+	while IFS= read -r line; do
+		[[ $line != *'@@vminit begin@@'* ]] || { : >"$tmp/boot" && return; }
+		printf '%s\n' "${line%$'\r'}" >>"$tmp/boot"
+	done
+	return 1
+}
+
+# read_job passes on what the job prints. If the job ends, it adds a line with its
+# status to $tmp/statuses.
+# shellcheck disable=SC2317 # Called by a filter.
+read_job() {
+	local LC_ALL=C line end='@@vminit exit@@'
 	while IFS= read -r line; do
 		# The hypervisor console of pseries adds a CR whatever the tty's mode.
 		line=${line%$'\r'}
-		if [[ $line == *"$begin"* ]]; then
-			running=true
-			: >"$tmp/boot"
-			: >"$tmp/job"
-		elif ! $running; then
-			printf '%s\n' "$line" >>"$tmp/boot"
-		elif [[ $line == *"$end"* ]]; then
-			running=false
+		if [[ $line == *"$end"* ]]; then
 			printf '%s' "${line%"$end"*}"
-			job_ended "${line##*"$end"}"
-		else
-			printf '%s\n' "$line"
-			printf '%s\n' "$line" >>"$tmp/job"
+			echo "${line##*"$end"}" >>"$tmp/statuses"
+			return
 		fi
+		printf '%s\n' "$line"
 	done
 }
 
-# boot ROOT FILTER runs the jobs one after another, within $limit. The caller defines
-# job_ended, which finds the job's output in $tmp/job. FILTER calls read_console.
+# boot ROOT FILTER runs the jobs one after another, within $limit. FILTER reads the
+# console to its end, with await_job and read_job.
 boot() {
 	local root=$1 filter=$2 kernel
 	need "qemu-system-$target:qemu-system-$package" cpio:cpio
@@ -71,6 +73,8 @@ boot() {
 	CGO_ENABLED=0 GOOS=linux GOARCH=$goarch go build -C "$scripts/../tools/vminit" -ldflags='-s -w' -o "$root/init"
 	chmod -R 755 "$root"
 	(cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$tmp/initrd"
+	: >"$tmp/boot"
+	: >"$tmp/statuses"
 
 	# With panic=-1 and -no-reboot a kernel panic ends QEMU at once. loglevel=1
 	# keeps lesser kernel messages out of the programs' output.

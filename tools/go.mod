@@ -31,3 +31,5 @@ require (
 	go.yaml.in/yaml/v2 v2.4.2 // indirect
 	golang.org/x/text v0.28.0 // indirect
 )
+
+tool github.com/go-sigmask/sigmask/tools/testreport
