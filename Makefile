@@ -32,6 +32,10 @@ emulated = failed=; \
 	done; \
 	test -z "$$failed" || { echo "$@ failed:$$failed" >&2; exit 1; }
 
+# With FreeBSD's ASLR, a package that uses cgo passes under -race without running a test
+# (go.dev/issue/65425).
+race = CGO_ENABLED=1 $(if $(filter freebsd,$(shell go env GOOS)),proccontrol -m aslr -s disable )go test
+
 # go test succeeds when -run or -fuzz matches nothing.
 require = go test -list '^$(1)$$' $(2) | grep -x $(1) >/dev/null || { echo "$@: cannot find $(1)" >&2; exit 1; }
 
@@ -51,8 +55,8 @@ test: ## Run the tests on this machine
 	go test -C tools -count=1 ./... $(TESTFLAGS)
 
 test-race: ## Run them with the race detector (needs a C compiler)
-	CGO_ENABLED=1 go test -count=1 -race ./... $(TESTFLAGS)
-	CGO_ENABLED=1 go test -C tools -count=1 -race ./... $(TESTFLAGS)
+	$(race) -count=1 -race ./... $(TESTFLAGS)
+	$(race) -C tools -count=1 -race ./... $(TESTFLAGS)
 
 test-modes: ## Run them in each other build mode, with cgo, with musl, and inside a C program (needs a C compiler and musl-gcc)
 	$(call test_here,-short -cover -coverpkg=./...)
@@ -71,7 +75,7 @@ lint: ## Run gofmt, staticcheck for every platform, actionlint and, if installed
 cross: ## Build, vet and link for every supported platform, and a few others
 	@scripts/cross
 
-api: ## Fail if the exported API has changed incompatibly since the release
+api: ## Fail if the exported API has changed incompatibly since any release
 	@scripts/api
 
 test-vm: ## Test on Debian's foreign kernels under QEMU [ARCH=]

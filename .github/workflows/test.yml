@@ -1,3 +1,4 @@
+# Each command is one make target or script that .ci/run runs too. make lint checks that.
 name: test
 
 on:
@@ -7,9 +8,6 @@ on:
 
 permissions:
   contents: read
-
-env:
-  CGO_ENABLED: "0"
 
 jobs:
   check:
@@ -24,9 +22,12 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version: 1.26.x
-      - run: make --keep-going cross lint api
-        env:
-          CGO_ENABLED: "1"
+      - run: sudo .ci/install lint
+      - run: make cross
+      - if: ${{ !cancelled() }}
+        run: make lint
+      - if: ${{ !cancelled() }}
+        run: make api
 
   native:
     strategy:
@@ -42,12 +43,15 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version: 1.26.x
-      - if: runner.os != 'Windows'
-        run: make test
       - if: runner.os == 'Linux'
-        run: make --keep-going test-race test-modes
-      - if: runner.os == 'Windows'
-        run: go test -count=1 ./...
+        run: sudo .ci/install native
+      - run: make test
+        env:
+          CGO_ENABLED: "0"
+      - if: ${{ !cancelled() && runner.os == 'Linux' }}
+        run: make test-race
+      - if: ${{ !cancelled() && runner.os == 'Linux' }}
+        run: make test-modes
 
   # The tests are built on the host, so that an old release needs no package.
   bsd:
@@ -70,7 +74,7 @@ jobs:
       - uses: actions/setup-go@v6
         with:
           go-version: 1.26.x
-      - run: go test -c -o built/ ./...
+      - run: .github/build-tests built
         env:
           GOOS: ${{ matrix.goos }}
       - if: matrix.goos == 'freebsd'
@@ -93,6 +97,7 @@ jobs:
       fail-fast: false
       matrix:
         release: ["14.4", "15.1"]
+        target: [test, test-race, test-modes]
     runs-on: ubuntu-24.04
     timeout-minutes: 45
     steps:
@@ -103,5 +108,5 @@ jobs:
         with:
           release: ${{ matrix.release }}
           copyback: false
-          prepare: pkg install -y bash go gmake
-          run: GOTOOLCHAIN=auto GOFLAGS=-buildvcs=false gmake --keep-going test test-race test-modes
+          prepare: sh .ci/install native
+          run: GOTOOLCHAIN=auto GOFLAGS=-buildvcs=false gmake ${{ matrix.target }}
