@@ -74,6 +74,7 @@ func TestOnlyATestThatReallyPassedCounts(t *testing.T) {
 
 func TestBriefKeepsWhatExplainsAFailure(t *testing.T) {
 	stderr := expect(t, "brief", goTest(t, "./passes", "./fails", "./exits", "./invalid"), `ok  	m/passes	T
+=== NAME  TestIt
     p_test.go:1: the reason
 --- FAIL: TestIt (T)
 FAIL

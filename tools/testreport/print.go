@@ -17,6 +17,7 @@ type printer struct {
 
 type report struct {
 	pkg    string
+	test   string          // The last to have printed.
 	text   strings.Builder // What has not been printed.
 	result string          // The action that ended the package, or "".
 }
@@ -38,8 +39,15 @@ func (p *printer) add(e event) {
 	case e.Test == "" && (e.Action == "pass" || e.Action == "fail" || e.Action == "skip"):
 		r.result = e.Action
 		p.failed = p.failed || e.Action == "fail"
-	case p.verbose || !isProgress(e):
-		r.text.WriteString(e.Output)
+	case e.Action == "output":
+		// test2json leaves out the line that says whose output follows.
+		if e.Test != "" && e.Test != r.test && !names(e, progress) && !names(e, failure) {
+			r.text.WriteString("=== NAME  " + e.Test + "\n")
+		}
+		r.test = e.Test
+		if p.verbose || !names(e, progress) {
+			r.text.WriteString(e.Output)
+		}
 	}
 	for len(p.queue) > 0 && p.queue[0].result != "" {
 		p.print(p.queue[0])
@@ -70,9 +78,14 @@ func (p *printer) finish() {
 	}
 }
 
-// isProgress reports whether the output says only that its test runs, or did not fail.
-func isProgress(e event) bool {
+// How the lines begin in which package testing names a test.
+var (
+	progress = []string{"=== RUN   ", "=== PAUSE ", "=== CONT  ", "--- PASS: ", "--- SKIP: "}
+	failure  = []string{"--- FAIL: "}
+)
+
+// names reports whether the output is one of these lines, about the event's own test.
+func names(e event, marks []string) bool {
 	line := strings.TrimLeft(e.Output, " ")
-	return e.Test != "" && slices.ContainsFunc([]string{"=== RUN   ", "=== PAUSE ", "=== CONT  ", "--- PASS: ", "--- SKIP: "},
-		func(mark string) bool { return strings.HasPrefix(line, mark+e.Test) })
+	return e.Test != "" && slices.ContainsFunc(marks, func(mark string) bool { return strings.HasPrefix(line, mark+e.Test) })
 }
