@@ -75,9 +75,13 @@ func (k *kernel) EndExec() error {
 
 func (k *kernel) Confine(sent signals.Set) error {
 	k.confined = k.toPass
-	if i := k.firstOf(sent.Intersect(signals.Realtime())); i >= 0 && k.thieves > 0 && !k.resend {
-		k.thieves--
-		k.ring, k.backlog = append(k.ring, k.backlog[i]), slices.Delete(k.backlog, i, i+1)
+	if i := k.firstOf(sent.Intersect(signals.Realtime())); i >= 0 && k.thieves > 0 {
+		info := k.backlog[i]
+		if k.thieves, k.backlog = k.thieves-1, slices.Delete(k.backlog, i, i+1); k.resend {
+			k.backlog = append(k.backlog, info)
+		} else {
+			k.ring = append(k.ring, info)
+		}
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strings"
-	"syscall"
 	"testing"
 	"testing/synctest"
 
@@ -227,16 +226,15 @@ func TestAReleaseThatFindsARealtimeBacklogWaitsForEveryThread(t *testing.T) {
 func TestOrderIsExactAgainAfterAFlood(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		r := newRun(world{slow: true})
-		for range 20 {
-			for range limit + 1 {
-				r.do(steps["RT2"])
-			}
-			r.d.Exec(dispatch.Exec{Pass: holdSets[0], Call: func() error { return syscall.ENOEXEC }})
+		r.endless = 20
+		for _, name := range strings.Fields("RT1 RT1 exec") {
+			r.do(steps[name])
 		}
+		r.endless = 0
 		for !r.pendingSet().Empty() && r.fault == nil {
 			r.do(steps["tryA"])
 		}
-		for _, name := range strings.Fields("RT2 pending RT1 tryA") {
+		for _, name := range strings.Fields("RT1 tryA A A RT2 pending RT1 tryA") {
 			r.do(steps[name])
 		}
 		if r.finish(); r.fault != nil {

@@ -231,7 +231,7 @@ func TestReadSurvivesAnyRecord(t *testing.T) {
 			for at := 0; at < len(info); at += 4 {
 				binary.NativeEndian.PutUint32(info[at:], word())
 			}
-			handler.PutInRing(handler.Mode(word()), word(), word(), info)
+			handler.ClaimSlot()(handler.Mode(word()), word(), word(), info)
 		}
 		all := read()
 		kt.Equal(t, "some records pass for signals", len(all) > 0, true)

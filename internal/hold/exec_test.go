@@ -65,3 +65,23 @@ func TestPutBackReportsASenderThatGotAhead(t *testing.T) {
 		kt.Equal(t, "overtaken", receipt.Overtaken, true)
 	})
 }
+
+// The thread's own queue would end with it.
+func TestAtExecASignalThatWaitsForAnotherThreadIsInTheKernelsQueue(t *testing.T) {
+	rt := kt.Realtime(t, 1)
+	kt.Isolate(t, func() {
+		h := kt.Hold(t, rt)
+		kt.NewThread().Run(func() {
+			thread := kt.Pin(t)
+			kt.Meet(t, h, rt)
+			kt.Must(t, thread.Kill(rt))
+		})
+		kt.Fails(t, hold.Exec(dispatch.Exec{Pass: signals.One(rt), Call: func() error {
+			pending, err := kernel.Sigpending()
+			kt.Must(t, err)
+			kt.Equal(t, "pending for the thread that makes the call", pending.Has(rt), true)
+			return syscall.ENOEXEC
+		}}), syscall.ENOEXEC)
+		kt.Take(t, h, rt)
+	})
+}

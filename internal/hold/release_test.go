@@ -3,11 +3,13 @@
 package hold_test
 
 import (
+	"os"
 	"runtime"
 	"strings"
 	"syscall"
 	"testing"
 
+	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -53,5 +55,27 @@ func TestReleaseWaitsForAForkThatHasSavedAMask(t *testing.T) {
 		mask, err := kernel.Sigprocmask(kernel.Block, signals.Set{})
 		kt.Must(t, err)
 		kt.Equal(t, "the signal is still blocked", mask.Has(rt), false)
+	})
+}
+
+// Such a thread answers no interrupt. A later one with its id would have its bits, and
+// every mask call would take the slow way.
+func TestReleaseForgetsTheBitsOfAThreadThatHasEnded(t *testing.T) {
+	rt := kt.Realtime(t, 1)
+	kt.Isolate(t, func() {
+		h, id := kt.Hold(t, rt), kernel.ThreadID(0)
+		for id == 0 {
+			kt.Elsewhere(func() {
+				if runtime.LockOSThread(); kt.ThreadID() != os.Getpid() { // the main thread never ends
+					kt.Meet(t, h, rt)
+					id = kernel.Self()
+				}
+			})
+		}
+		kt.Eventually(t, "the thread has ended", func() bool { return kernel.Ended(id) })
+		kt.Must(t, h.Release())
+		for m := range handler.ThreadMasks {
+			kt.Equal(t, "an entry is that thread's", m.Thread() == id, false)
+		}
 	})
 }
