@@ -24,4 +24,6 @@ var (
 	empty sigmask.SigSet
 )
 
-func TestMain(m *testing.M) { kt.Main(m, kt.Roles{"kill-release-exit": killReleaseExit}) }
+func TestMain(m *testing.M) {
+	kt.Main(m, kt.Roles{"kill-release-exit": killReleaseExit, "victim": victim, "racer": racer})
+}

@@ -23,7 +23,7 @@ func currentUsage() usage {
 	return usage{kt.Threads(), kt.Descriptors(), runtime.NumGoroutine(), kt.MemoryInUse()}
 }
 
-// TestSoak repeats the model and the storms in one process.
+// TestSoak repeats the model and the storms in one process, which also kills others at random times.
 func TestSoak(t *testing.T) {
 	if *soak == 0 {
 		t.Skip("runs only with -soak, as in make soak")
@@ -47,6 +47,9 @@ func TestSoak(t *testing.T) {
 func soakRound(t *testing.T, seed uint64) {
 	runModel(t, seed, kt.Count(500, 100))
 	raceRelease(t, term, kt.Count(300, 50))
+	for _, load := range guardedLoads() {
+		killMany(t, load, seed, kt.Count(10, 2))
+	}
 
 	// SIGTERMs may be on their way after the last one has been sent.
 	c, h := kt.Notify(term), kt.Hold(t, term)
