@@ -46,6 +46,18 @@ var scripts = []script{
 	{name: "Hold again after Stop", steps: "Hold Notify Release Stop Hold raise pending Wait Release raise", fatal: true},
 	{name: "Hold again before Stop", steps: "Hold Notify Release Hold raise Wait Release Stop raise", fatal: true},
 
+	{name: "a section puts it off", steps: "Protect raise kill Unprotect", fatal: true},
+	{name: "it is fatal after a section", steps: "Protect Unprotect raise", fatal: true},
+	{name: "a section on the host's thread", steps: "Protect Section Section Unprotect", fatal: true},
+	{name: "a section on the host's thread hands it on", steps: "install Section handled-once Section handled-once"},
+	{name: "a section hands it to C", steps: "install Protect raise not-handled Unprotect handled-once raise handled-once"},
+	{name: "C installs a handler between sections", steps: "Protect Unprotect install Protect raise not-handled Unprotect handled-once"},
+	{name: "a section leaves an ignored one alone", steps: "ignore Protect raise Hold not-pending Release Unprotect raise"},
+	{name: "a section hands it to os/signal", steps: "Notify Protect raise Unprotect Receive Stop raise", fatal: true},
+	{name: "Notify and Stop between sections", steps: "Protect Unprotect Notify Section Receive Stop Protect raise Unprotect", fatal: true},
+	{name: "a section's forked worker", steps: "Protect worker-dies Unprotect"},
+	{name: "a section hands a realtime signal to C", realtime: true, steps: "install Protect raise not-handled Unprotect handled-once not-blocked"},
+
 	{name: "an observed signal is fatal", steps: "Observe raise", fatal: true},
 	{name: "an observed signal reaches C", steps: "install Observe raise handled-once noted not-noted raise handled-once noted Unobserve raise handled-once"},
 	{name: "an observed signal reaches os/signal", steps: "Notify Observe raise Receive noted Unobserve Stop raise", fatal: true},

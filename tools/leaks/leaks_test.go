@@ -84,6 +84,23 @@ func TestAHoldLeavesNoGoroutine(t *testing.T) {
 	})
 }
 
+func TestASectionLeavesNoGoroutine(t *testing.T) {
+	leavesNothing(t, map[string]func(*testing.T){
+		"with no signal": func(t *testing.T) { kt.Protect(t, sigmask.Safe(), func() {}) },
+		"with a signal that another has waited for": func(t *testing.T) {
+			running := kt.OpenSection(t, sigmask.Of(usr1))
+			kt.RaiseHere(t, usr1)
+			late := kt.AskForSection(t, sigmask.Of(usr1))
+			time.Sleep(kt.Briefly)
+			running.End()
+			late.End()
+		},
+		"that is still open": func(t *testing.T) {
+			kt.Protect(t, sigmask.Of(term), func() { goleak.VerifyNone(t) })
+		},
+	})
+}
+
 func TestAChannelAContextAndAFailedExecLeaveNoGoroutine(t *testing.T) {
 	leavesNothing(t, map[string]func(*testing.T){
 		"a channel that is read": func(t *testing.T) {

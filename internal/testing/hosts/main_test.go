@@ -15,6 +15,7 @@ import (
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
 
 const (
@@ -54,7 +55,9 @@ func TestMain(m *testing.M) {
 			f()
 		}
 	}
-	kt.Main(m, kt.Roles{
+	program.Main(m, kt.Roles{
+		"section-as-init":      sectionAsInit,
+		"section-until-ctrl-z": sectionUntilCtrlZ,
 		"echo": func() {
 			fmt.Print(os.Args[2])
 			syscall.Exit(0) // before -cover can add its line

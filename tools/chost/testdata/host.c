@@ -52,6 +52,9 @@ static int take(const char *step, int sig) {
 #define IS(name) (strcmp(step, name) == 0)
 	if (IS("Hold")) return Hold(sig), 1;
 	if (IS("Release")) return Release(), 1;
+	if (IS("Protect")) return Protect(sig), 1;
+	if (IS("Unprotect")) return Unprotect(), 1;
+	if (IS("Section")) return RaiseInSection(sig), 1;
 	if (IS("Observe")) return Observe(sig), 1;
 	if (IS("Unobserve")) return Unobserve(), 1;
 	if (IS("noted")) return Next() == sig;

@@ -1,5 +1,6 @@
 // Command library is the Go half of a C program: it is built as an archive or a shared
-// library, and exports a hold, an observer and os/signal. An error ends the process with 99.
+// library, and exports a hold, a section, an observer and os/signal. An error ends the process
+// with 99.
 package main
 
 import "C"
@@ -19,6 +20,7 @@ import (
 var (
 	held     *sigmask.Held
 	observer *sigmask.Observer
+	section  = make(chan struct{})
 	notified = make(chan os.Signal, 1)
 )
 
@@ -48,6 +50,39 @@ func Wait() C.int {
 
 //export Release
 func Release() { must(held.Release()) }
+
+// Protect begins a section on a goroutine of its own, which lasts until Unprotect.
+//
+//export Protect
+func Protect(sig C.int) {
+	go func() {
+		must(sigmask.Protect(sigmask.Of(syscall.Signal(sig)), func() error {
+			section <- struct{}{}
+			<-section
+			return nil
+		}))
+		section <- struct{}{}
+	}()
+	<-section
+}
+
+//export Unprotect
+func Unprotect() {
+	section <- struct{}{}
+	<-section
+}
+
+// RaiseInSection has a section on the caller's thread, and sends that the signal.
+//
+//export RaiseInSection
+func RaiseInSection(sig C.int) {
+	must(sigmask.Protect(sigmask.Of(syscall.Signal(sig)), func() error {
+		thread, err := sigmask.Pin()
+		must(err)
+		must(errors.Join(thread.Kill(syscall.Signal(sig)), thread.Unpin()))
+		return nil
+	}))
+}
 
 //export Observe
 func Observe(sig C.int) {
