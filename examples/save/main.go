@@ -1,13 +1,15 @@
 //go:build unix || windows
 
-// Save finishes a write that Ctrl-C or SIGTERM would cut short, and then cleans up.
-// Its main is plain os/signal code. It is the first program of the README.
+// Save rewrites three files in the current directory, over and over, until a signal ends it.
+// It leaves none half written. It is the first program of the README.
 package main
 
 import (
-	"context"
+	"errors"
+	"fmt"
 	"log"
-	"os/signal"
+	"os"
+	"sync"
 	"syscall"
 	"time"
 
@@ -15,21 +17,29 @@ import (
 )
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM)
-	defer stop()
-	go save()
-	<-ctx.Done() // Not while save holds the signals.
-	log.Print("cleaning up")
+	signals := sigmask.Of(syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP)
+	log.Print("saving; press Ctrl-C")
+	var writers sync.WaitGroup
+	for _, name := range []string{"save1.txt", "save2.txt", "save3.txt"} {
+		writers.Go(func() {
+			var err error
+			for err == nil {
+				err = sigmask.Protect(signals, func() error { return save(name) })
+			}
+			log.Print(err) // To exit here would cut the other saves short.
+		})
+	}
+	writers.Wait()
+	os.Exit(1) // Every writer has failed.
 }
 
-func save() {
-	held, err := sigmask.Hold(sigmask.Of(syscall.SIGINT, syscall.SIGTERM))
+func save(name string) error {
+	file, err := os.Create(name)
 	if err != nil {
-		log.Fatal(err)
+		return err
 	}
-	defer held.Release() // A signal that has come meanwhile arrives now.
-	for _, part := range []string{"header", "body", "checksum"} {
-		log.Print("writing the ", part)
-		time.Sleep(300 * time.Millisecond) // Press Ctrl-C here.
-	}
+	_, first := fmt.Fprintln(file, "begin")
+	time.Sleep(200 * time.Millisecond) // The file is half written.
+	_, second := fmt.Fprintln(file, "end")
+	return errors.Join(first, second, file.Close())
 }

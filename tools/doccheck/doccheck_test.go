@@ -4,7 +4,6 @@
 package doccheck
 
 import (
-	"bufio"
 	"fmt"
 	"os"
 	"os/exec"
@@ -16,6 +15,7 @@ import (
 	"testing"
 
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
 
 const module = "github.com/go-sigmask/sigmask"
@@ -84,21 +84,16 @@ func TestSnippetsCompileAndTheFirstRuns(t *testing.T) {
 	runFirst(t, filepath.Join(dir, "first"))
 }
 
-func runFirst(t *testing.T, program string) {
-	cmd := exec.CommandContext(kt.Within(t, kt.Patience), program)
-	output, err := cmd.StderrPipe()
-	kt.Must(t, err)
-	kt.Must(t, cmd.Start())
-	lines := bufio.NewScanner(output)
-	expect := func(text string) {
-		if !lines.Scan() || !strings.Contains(lines.Text(), text) {
-			t.Fatalf("it printed %q, want %q", lines.Text(), text)
-		}
+func runFirst(t *testing.T, path string) {
+	cmd := exec.Command(path)
+	cmd.Dir = t.TempDir()
+	p := program.Start(t, cmd)
+	saved := func() string {
+		text, _ := os.ReadFile(filepath.Join(cmd.Dir, "save1.txt"))
+		return string(text)
 	}
-	expect("header") // Its first line comes once the signals are held.
-	kt.Must(t, cmd.Process.Signal(syscall.SIGTERM))
-	expect("body")
-	expect("checksum")
-	expect("cleaning up")
-	kt.Must(t, cmd.Wait())
+	kt.Eventually(t, "a file is half written", func() bool { return saved() == "begin\n" })
+	p.Send(syscall.SIGTERM)
+	kt.Equal(t, "end", p.End(), "killed by SIGTERM")
+	kt.Equal(t, "the file", saved(), "begin\nend\n")
 }
