@@ -66,7 +66,7 @@ test-modes: ## Run them in each other build mode, with cgo, with musl, and insid
 	$(if $(filter openbsd windows,$(shell go env GOOS)),,CGO_ENABLED=1 go test -C tools -count=1 ./chost $(TESTFLAGS))
 	@scripts/test-musl '$(if $(filter ./...,$(PACKAGES)),. ./internal/testing/cthread,$(PACKAGES))' -short $(TESTFLAGS)
 
-demo: ## Take a real signal, then signal a small daemon with and without a hold
+demo: ## Signal writers with and without Protect, and a small daemon with and without a hold
 	go run -C tools ./demo
 
 lint: ## Run gofmt, staticcheck for every platform, actionlint and, if installed, shellcheck

@@ -97,12 +97,16 @@ func (d *daemon) nextLog(prefix string) (string, error) {
 
 func (d *daemon) expectEnd(sig syscall.Signal) error {
 	d.wait()
-	status, _ := d.cmd.ProcessState.Sys().(syscall.WaitStatus)
-	if !status.Signaled() || status.Signal() != sig {
+	if !endedBy(d.cmd.ProcessState, sig) {
 		return fmt.Errorf("the daemon ended (%v), but not by %s", d.cmd.ProcessState, sigmask.Name(sig))
 	}
-	say("kernel", "the daemon ended by "+sigmask.Name(status.Signal()))
+	say("kernel", "the daemon ended by "+sigmask.Name(sig))
 	return nil
+}
+
+func endedBy(state *os.ProcessState, sig syscall.Signal) bool {
+	status, _ := state.Sys().(syscall.WaitStatus)
+	return status.Signaled() && status.Signal() == sig
 }
 
 // wait shows the rest of the log, and returns when the daemon has ended.

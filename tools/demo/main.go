@@ -13,12 +13,19 @@ import (
 	"time"
 )
 
-// patience only turns a hang into a failure. No step waits for time to pass.
+// patience only turns a hang into a failure.
 const patience = 30 * time.Second
 
+// roles are the programs that the demo starts by running itself with one of these arguments.
+var roles = map[string]func() error{
+	plainRole:       plainDaemon,
+	unprotectedRole: func() error { return saveForEver(false) },
+	protectedRole:   func() error { return saveForEver(true) },
+}
+
 func main() {
-	if len(os.Args) > 1 && os.Args[1] == plainRole {
-		if err := plainDaemon(); err != nil {
+	if len(os.Args) > 1 && roles[os.Args[1]] != nil {
+		if err := roles[os.Args[1]](); err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			os.Exit(1)
 		}
@@ -45,25 +52,22 @@ func run(prebuilt string) error {
 	ctx, cancel := context.WithTimeoutCause(context.Background(), patience, fmt.Errorf("gave up after %v", patience))
 	defer cancel()
 
-	fmt.Printf("1. One thread blocks a signal (this demo is pid %d)\n", os.Getpid())
-	if err = showThread(ctx); err == nil {
-		fmt.Println("\n2. A daemon holds its signals from its first line")
-		err = showHold(ctx, binary, filepath.Join(dir, "hold"))
-	}
-	if err == nil {
-		fmt.Println("\n3. The same start-up without the hold, with os/signal after start-up")
-		err = showNoHold(ctx, filepath.Join(dir, "nohold"))
-	}
-	if err == nil {
-		fmt.Println("\n4. The daemon with the hold upgrades in place")
-		err = showUpgrade(ctx, binary, filepath.Join(dir, "upgrade"))
-	}
-	if err == nil {
-		fmt.Println("\n5. An observer names the sender, and os/signal still gets the signal")
-		err = showObserver(ctx)
-	}
-	if err != nil {
-		return errors.Join(err, context.Cause(ctx))
+	fmt.Printf("This demo is pid %d.\n", os.Getpid())
+	for i, part := range []struct {
+		title string
+		show  func() error
+	}{
+		{fmt.Sprintf("A program saves files in a loop, on %d goroutines", writers), func() error { return showProtect(ctx, filepath.Join(dir, "protect")) }},
+		{"One thread blocks a signal", func() error { return showThread(ctx) }},
+		{"A daemon holds its signals from its first line", func() error { return showHold(ctx, binary, filepath.Join(dir, "hold")) }},
+		{"The same start-up without the hold, with os/signal after start-up", func() error { return showNoHold(ctx, filepath.Join(dir, "nohold")) }},
+		{"The daemon with the hold upgrades in place", func() error { return showUpgrade(ctx, binary, filepath.Join(dir, "upgrade")) }},
+		{"An observer names the sender, and os/signal still gets the signal", func() error { return showObserver(ctx) }},
+	} {
+		fmt.Printf("\n%d. %s\n", i+1, part.title)
+		if err := part.show(); err != nil {
+			return errors.Join(err, context.Cause(ctx))
+		}
 	}
 	return nil
 }
