@@ -28,6 +28,8 @@ func main() {
 		err = work(name)
 	} else if how := os.Getenv(execEnv); how != "" {
 		err = execBesideForks(how)
+	} else if how := os.Getenv(writersEnv); how != "" {
+		err = writeUntilSIGTERM(how)
 	} else {
 		err = run()
 	}

@@ -66,7 +66,7 @@ func printLatencyHeader() {
 
 // printLatency leads with the mean, since a busy process has its cost in the tail.
 func printLatency(r row, samples [][]sample) {
-	ms := func(ns float64) string { return fmt.Sprintf("%.3f", ns/float64(time.Millisecond)) }
+	ms := func(ns float64) string { return fmt.Sprintf("%.4f", ns/float64(time.Millisecond)) }
 	for i, s := range r.sides {
 		var times []float64
 		for _, got := range samples[i] {

@@ -29,6 +29,8 @@ var speedRows = []row{
 	{name: "gettid", work: "the price of asking which thread this is", sides: []side{
 		{name: "bare gettid", run: bareGettid},
 	}},
+	{name: "protect", work: "Protect, empty body, two signals", oneProcess: true, sides: guardSides(inALoop, 1)},
+	{name: "protect-32", work: "the same, shared among 32 goroutines", batch: crowd, oneProcess: true, sides: guardSides(inALoop, crowd)},
 	{name: "hold", work: "Hold + Release, two signals", sides: []side{
 		{name: "sigmask", run: holdAndRelease(nothing)},
 		{name: "signal.Notify + Stop", run: notifyAndStop(nothing)},
@@ -83,6 +85,15 @@ var aroundAWait = []side{
 }
 
 var latencyRows = []row{
+	{name: "protect-busy", work: "Protect, empty body, every 2 ms; 2 goroutines allocate, 50 threads sleep",
+		load: load{allocators: 2, sleepers: 50}, tries: 500, oneProcess: true, sides: guardSides(afterAWait, 1)},
+	{name: "protect-busy-32", work: "Protect as in protect-busy, from each of 32 goroutines",
+		load: load{allocators: 2, sleepers: 50}, tries: 200 * crowd, batch: crowd, oneProcess: true, sides: guardSides(afterAWait, crowd)},
+	{name: "protect-exit", work: "from SIGTERM to the end of a process in which 32 goroutines repeat writes of 1 to 5 ms",
+		tries: 200, oneProcess: true, sides: []side{
+			{name: "sigmask", run: timeToExit("sigmask")},
+			{name: "RWMutex + os/signal", run: timeToExit("rwmutex")},
+		}},
 	{name: "busy-50", work: "Hold + Release around 2 ms of waiting; 2 goroutines allocate, 50 threads sleep",
 		load: load{allocators: 2, sleepers: 50}, tries: 1000, oneProcess: true, sides: aroundAWait},
 	{name: "busy-1000", work: "Hold + Release as in busy-50, with 1,000 threads",
