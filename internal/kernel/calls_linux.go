@@ -94,6 +94,18 @@ func SendAgain(info siginfo.Info) (siginfo.Info, error) {
 	return info, err
 }
 
+// RaiseInfo is [Raise] with the whole siginfo_t, as far as the kernel's queue has room for it.
+//
+// A seccomp filter may kill for rt_tgsigqueueinfo, which few programs make. So a thread that
+// may have one sends the signal to the process by its own id. Linux then chooses this thread,
+// but another that looks at the process's queue just then can take the signal first.
+func RaiseInfo(info siginfo.Info, mayBeFiltered bool) error {
+	if mayBeFiltered && sigqueueinfo(unix.Gettid(), info) == nil || !mayBeFiltered && tgsigqueueinfo(info) == nil {
+		return nil
+	}
+	return Raise(info.Signal)
+}
+
 // queueIsFull tries to make a mark, which needs room in the user's signal queue.
 func queueIsFull() bool {
 	m := NewMark()
@@ -104,6 +116,13 @@ func queueIsFull() bool {
 func sigqueueinfo(to int, info siginfo.Info) error {
 	raw := siginfo.Encode(info)
 	_, _, errno := unix.RawSyscall(unix.SYS_RT_SIGQUEUEINFO, uintptr(to), uintptr(info.Signal), uintptr(unsafe.Pointer(&raw)))
+	return errnoErr(errno)
+}
+
+// tgsigqueueinfo sends a signal to this thread.
+func tgsigqueueinfo(info siginfo.Info) error {
+	raw := siginfo.Encode(info)
+	_, _, errno := unix.RawSyscall6(unix.SYS_RT_TGSIGQUEUEINFO, uintptr(pid), uintptr(unix.Gettid()), uintptr(info.Signal), uintptr(unsafe.Pointer(&raw)), 0, 0)
 	return errnoErr(errno)
 }
 

@@ -11,6 +11,7 @@ import (
 func Decode(b []byte) (info Info) {
 	at := func(offset int) int32 { return int32(binary.NativeEndian.Uint32(b[offset:])) }
 	info.set(at(0), at(native.code), at(native.pid), at(native.uid), at(native.status), at(native.value), at(native.overrun))
+	info.rest.keep(b)
 	return info
 }
 

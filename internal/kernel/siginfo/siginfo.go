@@ -26,6 +26,7 @@ type Info struct {
 	PID, UID      int32
 	Value, Status int32
 	Overrun       int32
+	rest          rest // for sending it again
 }
 
 // Bare returns the Info of a signal of which only the number is known.
