@@ -9,7 +9,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/child"
 )
 
-// Child is the signal state that [Start] gives a process: posix_spawn's two
+// Child is the signal state that [Start] and [StartHere] give a process: posix_spawn's two
 // signal attributes. The zero value blocks nothing.
 type Child struct {
 	Blocked SigSet // the child's whole mask: POSIX_SPAWN_SETSIGMASK
@@ -19,30 +19,22 @@ type Child struct {
 // Start is cmd.Start with a chosen signal state. The child begins with exactly
 // c.Blocked blocked, whatever this process has inherited, holds or blocks. The
 // signals of c.Default have their default action in it even if they are ignored
-// here, and other ignored signals stay ignored. A held signal is caught, not
-// ignored, so it too has its default action in the child. Start cannot make a child
-// ignore a signal: put nohup or env --ignore-signal in front of the command.
+// here. Other ignored signals stay ignored, unless they are held.
 //
-// An error of cmd.Start is returned as it is. To unblock a realtime signal that is held,
-// or was blocked at start-up, Start first takes its backlog into memory. If a flood
-// outruns it, the error matches [syscall.EAGAIN], and a child that had begun is killed.
+// Start forks on a thread of its own, so the child lacks what the caller has given its thread,
+// such as no_new_privs, Landlock rules or a namespace: for those, use [StartHere]. That thread
+// lasts, so Pdeathsig fires only when the process ends or calls [Exec]. But with
+// SysProcAttr.Ptrace on Linux the calling thread forks, and inside a [testing/synctest]
+// bubble one that may end sooner.
 //
-// The child is forked by a thread that lives as long as the process. So
-// Pdeathsig fires only when the process ends, and the child does not get what
-// the caller has changed on its own thread, such as a namespace entered with
-// setns or unshare. The exceptions are SysProcAttr.Ptrace on Linux, where the
-// calling thread forks, as the tracer must, and a call inside a [testing/synctest]
-// bubble, where a thread forks that may end before the process does.
+// An error or a panic of cmd.Start reaches the caller as it is. To unblock a realtime signal
+// that is held, or was blocked at start-up, Start first takes its backlog into memory. If a
+// flood outruns it, the error matches [syscall.EAGAIN], and a child that had begun is killed.
 //
-// The lasting thread's goroutine starts with the first call, and never ends. To have
-// go.uber.org/goleak overlook it, pass
+// The lasting thread's goroutine starts with the first call. To have go.uber.org/goleak
+// overlook it, pass
 //
 //	goleak.IgnoreTopFunction("github.com/go-sigmask/sigmask.forkChildren")
-//
-// Concurrent calls fork one at a time, and cmd.Start asks the context of an
-// [exec.CommandContext] for its Done channel meanwhile: that method must not wait for a
-// call of this package. A child that plain [os/exec] starts at the same moment may also get
-// the default action for the signals of c.Default.
 func Start(cmd *exec.Cmd, c Child) error {
 	if cmd == nil {
 		return opError("Start", fmt.Errorf("the command is nil: %w", syscall.EINVAL))

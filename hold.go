@@ -24,20 +24,21 @@ type Held struct {
 // on every thread would in C. Until [Held.Release], none of them kills the
 // process, stops it or reaches [os/signal], even one that was ignored before.
 //
+// A hold is for main. For work that repeats, and in a library, use [Protect]: holds that keep
+// overlapping never let a signal through, and a taker or a returning main can end the process
+// during a library's hold.
+//
+// A signal is held until the last hold or section on it ends, and exactly one taker gets it: a
+// call of Wait or TryWait, a receiver of C, or all the contexts of [NotifyContext] together.
+// SIGCONT and the stop signals discard each other, as under a real mask.
+//
 // SIGKILL and SIGSTOP are left out without an error. A set with any other signal
 // outside [Safe] is refused whole, with an error that matches [syscall.EINVAL].
 // A Hold that fails changes nothing.
 //
-// Holds may overlap. A signal is held until the last hold on it is released, and
-// exactly one taker gets it: a call of Wait or TryWait, a receiver of C, or all the
-// contexts of [NotifyContext] together. The package comment tells how holds meet
-// [os/signal], job control and C code, and what to know before holding realtime signals.
+// During a hold, use [Start] and [Exec] to run [other programs].
 //
-// A held signal is caught, not ignored, so a child gets its default action, even
-// under nohup. Leave out what [os/signal.Ignored] reports, or block it in the child.
-// A child of plain [os/exec] may inherit blocked a realtime signal that has arrived
-// during the hold, or a SIGTTIN or SIGTTOU that the terminal has sent; [Start] avoids
-// that. During a hold, use [Exec] and not [syscall.Exec].
+// [other programs]: https://github.com/go-sigmask/sigmask/blob/main/docs/limits.md#my-child-has-a-signal-blocked
 func Hold(set SigSet) (*Held, error) { return begin("Hold", set) }
 
 func begin(op string, set SigSet) (*Held, error) {
@@ -72,7 +73,9 @@ func (h *Held) Pending() SigSet { return SigSet{h.hold.Pending()} }
 // [os.ErrClosed]. A Wait that returns an error has taken nothing.
 //
 // A standard signal is pending at most once, with its first sender, and realtime signals
-// queue. A storm of one signal never shuts out another. The package comment has the order.
+// queue up to the kernel's limit. Standard signals come in rotation, with each other and with
+// the realtime ones as a whole, so a storm of one never shuts out another. The lowest realtime
+// signal comes first, except that one which has been passed over 1,024 times in a row goes next.
 func (h *Held) Wait(ctx context.Context) (info Info, err error) {
 	err = h.wait(ctx, &info)
 	return info, err
@@ -88,14 +91,13 @@ func (h *Held) wait(ctx context.Context, info *Info) error {
 }
 
 // TryWait takes one pending signal of the hold, as sigtimedwait does with a timeout
-// of zero. It never waits for a signal to be sent, and it sees one whose kill has
-// returned, with the rare exceptions of docs/internals.md, "Signals on their way". It
-// reports false if there is none, or if the hold has been released.
+// of zero. It sees one whose kill has returned, with [rare exceptions]. It reports false if
+// there is none, or if the hold has been released.
 //
-// On Linux, finding none takes about a microsecond if the process has had no signal since the
-// last call. After any, even one of the runtime's, it has to look at the other threads: in a
-// busy process, about 0.4 ms with 50 threads and 1 ms with 1,000. In a hot loop, poll a
+// On Linux, finding none can mean a look at every thread. In a hot loop, poll a
 // context of [NotifyContext], or a flag that a goroutine sets after [Held.Wait].
+//
+// [rare exceptions]: https://github.com/go-sigmask/sigmask/blob/main/docs/limits.md#signals-on-their-way
 func (h *Held) TryWait() (Info, bool) {
 	info := noInfo
 	ok := h.hold.TryWait(info.fill)
@@ -118,12 +120,11 @@ func (h *Held) C() <-chan Info {
 	return h.channel
 }
 
-// Release ends the hold. What is pending and under no other hold goes to
-// whatever would have had it: an [os/signal.Notify] channel, the default action,
-// or nothing if it is ignored. A fatal signal ends the process before Release
-// returns, with the rare exceptions of docs/internals.md, "Signals on their way". One that
-// arrives during the call may have its effect a moment later. A second Release does nothing.
+// Release ends the hold. What is pending and under no other hold or section goes to
+// whatever would have had it: an [os/signal.Notify] channel, a C handler, the default action,
+// or nothing if it is ignored. A fatal signal ends the process before Release returns, with
+// [rare exceptions]. One that the process was started with blocked stays pending. A second
+// Release does nothing.
 //
-// A signal that the process was started with blocked stays pending. The package comment
-// tells where, under "Realtime signals".
+// [rare exceptions]: https://github.com/go-sigmask/sigmask/blob/main/docs/limits.md#signals-on-their-way
 func (h *Held) Release() error { return setError("Release", h.set, h.hold.Release()) }

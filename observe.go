@@ -20,14 +20,14 @@ type Observer struct {
 // ignored stays ignored, in children too, and is not noted. So a library may observe, and
 // any number of observers and holds may overlap. An observer needs no goroutine or descriptor.
 //
-// Call [os/signal.Notify] first: the calls of os/signal that displace a hold's handler
-// displace this one too, until the next Observe. The package comment lists them.
+// Call [os/signal.Notify] first, since some calls of os/signal [displace] the handler.
 //
-// A signal that is taken from a hold is not noted. One that [Held.Release] hands on is
+// A signal that is taken from a hold is not noted. One that a hold or a section hands on is
 // noted then, with its true sender.
 //
-// Observe refuses the sets that [Hold] refuses, and works wherever that does. The rare cases
-// in which it does change something are in docs/internals.md, "Limits of an observer".
+// Observe refuses the sets that [Hold] refuses, and works wherever that does.
+//
+// [displace]: https://github.com/go-sigmask/sigmask/blob/main/docs/limits.md#displaced-handlers
 func Observe(set SigSet) (*Observer, error) {
 	set, err := catchable("Observe", set)
 	if err != nil {
@@ -41,11 +41,12 @@ func Observe(set SigSet) (*Observer, error) {
 }
 
 // Next takes the oldest note of one of sigs, or of any signal if none is given. It reports
-// false if there is none, and never waits for one. By the time an [os/signal] channel has a
-// signal, or a context of [os/signal.NotifyContext] has ended, its note is there.
+// false if there is none, and never waits for one. A signal is noted before [os/signal] hears
+// of it.
 //
 // An observer has at most one note for each signal: the first since Next last returned that
-// signal. That is the one which a channel with room for one would keep.
+// signal. A repeat has no note of its own, so notes and a channel's values need not pair off.
+// To log every sender, take the signals from a hold.
 func (o *Observer) Next(sigs ...os.Signal) (Info, bool) {
 	var set signals.Set
 	if len(sigs) == 0 {

@@ -44,10 +44,12 @@ func checkPID(pid int) error {
 	return nil
 }
 
-// RaiseDefault takes the kernel's default action for sig now, whatever
-// [os/signal], a hold or the thread's mask says. A daemon that has cleaned up
-// after SIGTERM calls it to end by that signal, as shells and systemd expect.
-// Deferred functions do not run.
+// RaiseDefault takes the kernel's default action for sig, whatever [os/signal], a hold or the
+// thread's mask says. A daemon that has cleaned up after SIGTERM calls it to end by that signal,
+// as shells and systemd expect. Deferred functions do not run.
+//
+// Like a signal, it first waits for the sections of [Protect] that have sig, but not for those
+// that are in RaiseDefault themselves.
 //
 // For a stop signal it returns after SIGCONT, with everything as before; in an
 // orphaned process group the kernel stops only for SIGSTOP. For a signal that is

@@ -51,10 +51,12 @@ func Safe() SigSet { return SigSet{signals.Safe().Minus(signals.Contested())} }
 
 // Parse reads a list of signals as people and programs write it, such as "INT,TERM",
 // "[interrupt terminated]" or the text of [SigSet.String]. Empty text is the empty
-// set. The grammar is in docs/text.md.
+// set. See [the grammar].
 //
 // Text that has two readings, or is over 64 KiB, is refused. The error quotes the
 // text at fault, and matches [syscall.EINVAL].
+//
+// [the grammar]: https://github.com/go-sigmask/sigmask/blob/main/docs/text.md
 func Parse(list string) (SigSet, error) {
 	bits, err := text.ParseList(list)
 	return SigSet{bits}, opError("Parse", err)

@@ -22,7 +22,7 @@ import (
 // stays in force.
 //
 // Do protects f's system calls, not the process: the kernel gives a signal for
-// the process to some other thread. Use [Hold] for that. Goroutines that f
+// the process to some other thread. Use [Protect] for that. Goroutines that f
 // starts run on other threads, and a child process that f starts inherits the
 // mask.
 func Do(set SigSet, f func() error) error {
