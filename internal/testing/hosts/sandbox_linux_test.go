@@ -61,6 +61,14 @@ func TestInspectRefusesAnotherNamespacesProcfs(t *testing.T) {
 	})
 }
 
+func TestASenderOutsideThePIDNamespaceHasNoPID(t *testing.T) {
+	inNamespaces(syscall.CLONE_NEWPID).Run(t, func() {
+		h := kt.Hold(t, usr2)
+		kt.Send(t, usr2, 1)
+		kt.Equal(t, "pid", kt.Take(t, h, usr2).PID, -1)
+	})
+}
+
 // The threads cannot be listed, so the signal goes from one to the next until each blocks it.
 func TestExecWithoutProcfsPassesOnAPendingSignal(t *testing.T) {
 	kt.NeedExactPending(t)
