@@ -66,12 +66,7 @@ func TestHelp(t *testing.T) {
 
 func TestAThreadStandsForItsProcess(t *testing.T) {
 	p := start(t)
-	id := 0
-	for thread := range kt.ViewOf(t, p.PID).Threads {
-		if thread != p.PID {
-			id = thread
-		}
-	}
+	id := otherThread(t, p.PID)
 	stdout, stderr, _ := ask(strconv.Itoa(id))
 	if runtime.GOOS == "openbsd" {
 		contains(t, stderr, "no such process")

@@ -36,7 +36,7 @@ func init() {
 	}
 }
 
-func TestMain(m *testing.M) { kt.Main(m, kt.Roles{"subject": subject}) }
+func TestMain(m *testing.M) { kt.Main(m, kt.Roles{"subject": subject, "plain": serve}) }
 
 // subject is a process to ask about. It has default actions, as a C program does. It
 // takes the steps that its arguments name, says "ready", and takes those of its input.
@@ -57,12 +57,13 @@ func serve() {
 }
 
 var steps = map[string]func(){
-	"nothing": func() {},
-	"ignore":  func() { setAction(kernel.Ignore, term, usr1, syscall.SIGCONT) },
-	"catch": func() {
-		c := make(chan os.Signal, 1)
-		signal.Notify(c, syscall.SIGHUP)
-		go func() { fmt.Println("took", sigmask.Name(<-c)) }()
+	"nothing":       func() {},
+	"ignore":        func() { setAction(kernel.Ignore, term, usr1, syscall.SIGCONT) },
+	"catch":         func() { catch(syscall.SIGHUP) },
+	"catch SIGTSTP": func() { catch(syscall.SIGTSTP) },
+	"default SIGXCPU": func() {
+		program.Must(syscall.Setrlimit(syscall.RLIMIT_CORE, &syscall.Rlimit{}))
+		setAction(kernel.Default, syscall.SIGXCPU)
 	},
 	// Only the mask that a Go program starts with gets to all its threads.
 	"block": func() {
@@ -85,6 +86,16 @@ var steps = map[string]func(){
 		child, _ := startChild(true)
 		fmt.Println("child", child)
 	},
+	"start a child": func() {
+		child, awaitReady := startChild(false)
+		awaitReady()
+		fmt.Println("child", child)
+	},
+	"try to reap": func() {
+		pid, err := syscall.Wait4(-1, nil, syscall.WNOHANG, nil)
+		program.Must(err)
+		fmt.Println("reaped", pid)
+	},
 	"reap": func() { fmt.Println(kt.Describe(await(-1))) },
 	"ask as nobody": func() {
 		const nobody = 65534
@@ -94,6 +105,12 @@ var steps = map[string]func(){
 		fmt.Println("status", run([]string{strconv.Itoa(child)}, os.Stdout, os.Stdout))
 		fmt.Println("kill:", syscall.Kill(child, term))
 	},
+}
+
+func catch(sig syscall.Signal) {
+	c := make(chan os.Signal, 1)
+	signal.Notify(c, sig)
+	go func() { fmt.Println("took", sigmask.Name(<-c)) }()
 }
 
 func setAction(handler uintptr, sigs ...syscall.Signal) {
@@ -210,6 +227,17 @@ func comesToSay(t *testing.T, pid int, sig syscall.Signal, part string) {
 func isPending(t *testing.T, pid int, sig syscall.Signal, want bool) {
 	t.Helper()
 	kt.Equal(t, "the kernel has it pending", kt.ViewOf(t, pid).Pending.Has(sig), want)
+}
+
+// otherThread returns a thread of the process that is not its main one.
+func otherThread(t *testing.T, pid int) int {
+	for id := range kt.ViewOf(t, pid).Threads {
+		if id != pid {
+			return id
+		}
+	}
+	t.Fatal("the process has only one thread")
+	return 0
 }
 
 func needRoot(t *testing.T) {

@@ -10,6 +10,8 @@ import (
 	"slices"
 	"syscall"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
@@ -36,6 +38,9 @@ func readProcess(id int) (p process, err error) {
 // verdict says in one line what kill would do with sig, and why.
 func (p process) verdict(sig syscall.Signal) string {
 	line := sigmask.Name(sig) + " " + p.fate(sig) + "."
+	if p.frozen() {
+		line += fmt.Sprintf(" It is frozen by %q.", p.Freezer.Control)
+	}
 	if p.Uninterruptible != 0 {
 		line += fmt.Sprintf(" Thread %d is in an uninterruptible sleep, which can hold up even SIGKILL.", p.Uninterruptible)
 	}
@@ -45,14 +50,36 @@ func (p process) verdict(sig syscall.Signal) string {
 	return line
 }
 
+const nothing = "would do nothing: "
+
+// whyNotGone says what keeps a process that is past taking signals.
+func (p process) whyNotGone() string {
+	const zombie, exiting = "the process is a zombie, which has ended and stays until its ", "the process is exiting already, and "
+	const others = exiting + "as pid 1 it waits until the others of its namespace have gone"
+	switch {
+	case p.Zombie && p.Tracer != 0:
+		return zombie + "tracer" + aside(p.Tracer) + " waits for it"
+	case p.Zombie:
+		return zombie + "parent" + aside(p.Parent) + " waits for it"
+	case p.Dumping:
+		return "the process is dumping core, and ends when that is written. Only SIGKILL cuts it short"
+	case p.Stopped && p.Traced:
+		return "the process is stopped at its exit, until its tracer" + aside(p.Tracer) + " resumes it"
+	case p.Straggler != 0:
+		return fmt.Sprintf("%s, such as process %d", others, p.Straggler)
+	case p.AwaitsNamespace:
+		return others
+	}
+	return exiting + "the kernel has not finished with it"
+}
+
 // fate follows the signal through the kernel, to the first thing that is in its way.
 func (p process) fate(sig syscall.Signal) string {
-	const nothing = "would do nothing: "
 	switch {
-	case p.Zombie:
-		return fmt.Sprintf(nothing+"the process is a zombie, which has ended and stays until its parent%s waits for it", aside(p.Parent))
-	case p.Exiting:
-		return nothing + "the process is exiting already, and the kernel has not finished with it"
+	case p.Dumping && sig == syscall.SIGKILL:
+		return "would end the process, which is dumping core, and cut the dump short"
+	case p.Zombie || p.Dumping || p.Exiting:
+		return nothing + p.whyNotGone()
 	case p.Kernel && !p.Caught.Has(sig):
 		return nothing + "this is a kernel thread"
 	case p.Stopped && !p.Traced && sig == syscall.SIGCONT:
@@ -67,7 +94,7 @@ func (p process) fate(sig syscall.Signal) string {
 	switch dropped := why != "" && !(linux && (blocked || p.Traced)); {
 	case dropped && p.Stopped:
 		return nothing + why + ", and the process is stopped"
-	case dropped && !linux:
+	case dropped && (!linux || p.frozen()):
 		return nothing + why
 	}
 
@@ -80,6 +107,8 @@ func (p process) fate(sig syscall.Signal) string {
 		return fmt.Sprintf("%sthe process is stopped until its tracer%s resumes it", pending, aside(p.Tracer))
 	case p.Stopped && sig != syscall.SIGKILL:
 		return pending + "the process is stopped until SIGCONT resumes it"
+	case p.frozen() && (blocked || !p.passesFreezer(sig)):
+		return pending + "the process is frozen until its cgroup is thawed"
 	case blocked && p.Signalfd.Has(sig) && p.Pending.Has(sig):
 		return pending + "it is blocked on every thread, and the program has not read its signalfd"
 	case blocked && p.Signalfd.Has(sig):
@@ -98,11 +127,11 @@ func (p process) delivery(sig syscall.Signal) string {
 	case p.Traced && sig != syscall.SIGKILL:
 		return fmt.Sprintf("would go to the tracer%s which decides", cmp.Or(aside(p.Tracer), ","))
 	case p.Caught.Has(sig):
-		return "is caught, so the program decides"
+		return "is caught, so the program decides" + p.ifGo(sig)
 	case why == noHandler && linux && p.mainBlocks(sig) && !signals.Stopping().Has(sig):
 		return "may end the process: its main thread blocks it and another does not, and then not every Linux shields pid 1"
 	case why != "":
-		return "would do nothing: " + why
+		return nothing + why
 	case sig == syscall.SIGKILL:
 		return "would end the process: it cannot be caught, ignored or blocked"
 	case sig == syscall.SIGSTOP:
@@ -112,6 +141,21 @@ func (p process) delivery(sig syscall.Signal) string {
 	}
 	return "would end the process, by its default action"
 }
+
+func (p process) frozen() bool { return p.Freezer != proc.Freezer{} }
+
+// passesFreezer reports whether sig, which is not blocked, acts on a frozen process. Linux
+// ends a process at the send if no thread has anything to do for that.
+func (p process) passesFreezer(sig syscall.Signal) bool {
+	return !p.Freezer.HoldsSIGKILL && (sig == syscall.SIGKILL ||
+		!p.Traced && !p.Pending.Has(sig) && !p.Caught.Has(sig) && !signals.Stopping().Has(sig) && !dumpsCore.Has(sig))
+}
+
+// Some processors have SIGEMT, and the others SIGSTKFLT. The missing one is 0.
+var sigEMT, sigSTKFLT = unix.SignalNum("SIGEMT"), unix.SignalNum("SIGSTKFLT")
+
+var dumpsCore = signals.Of(syscall.SIGQUIT, syscall.SIGILL, syscall.SIGTRAP, syscall.SIGABRT, syscall.SIGBUS,
+	syscall.SIGFPE, syscall.SIGSEGV, syscall.SIGSYS, syscall.SIGXCPU, syscall.SIGXFSZ, sigEMT)
 
 const noHandler = "the process is pid 1 of its namespace, and has no handler for it"
 

@@ -48,13 +48,6 @@ func init() {
 			program.Must(syscall.Kill(os.Getpid(), sig))
 		}
 	}
-	// Pid 1 cannot finish its exit until every other process of its namespace is reaped.
-	steps["start a namespace"] = func() {
-		program.Must(unix.Unshare(unix.CLONE_NEWPID))
-		first, _ := startChild(false)
-		startChild(false)
-		fmt.Println("child", first)
-	}
 	// The caller of vfork sleeps until the child ends, which it does with its input.
 	steps["vfork"] = func() {
 		flags, stack := uintptr(unix.CLONE_VFORK), uintptr(0)
@@ -174,20 +167,6 @@ func TestPID1FromInside(t *testing.T) {
 	const why = " would do nothing: the process is pid 1"
 	contains(t, p.Printed(), "SIGTERM"+why, "SIGKILL"+why, "SIGSTOP"+why)
 	survives(t, p)
-}
-
-func TestExiting(t *testing.T) {
-	needRoot(t)
-	startAsPID1(t) // skips where even root may not have a namespace
-	parent := program.Start(t, command(t, "start a namespace"))
-	pid := parent.Number("child ")
-	kt.Must(t, syscall.Kill(pid, kill))
-	comesToSay(t, pid, kill, "would do nothing: the process is exiting already")
-	kt.Must(t, syscall.Kill(pid, kill))
-	says(t, pid, kill, "would do nothing: the process is exiting already")
-	tell(parent, "reap")
-	parent.Expect("done")
-	comesToSay(t, pid, kill, "zombie")
 }
 
 func TestUninterruptibleSleep(t *testing.T) {

@@ -13,16 +13,28 @@ type Condition struct {
 
 	Zombie  bool
 	Exiting bool // every thread is in exit, and has not finished it
+	Dumping bool // writes its core file
 	Kernel  bool // runs in the kernel alone
 	Init    bool // pid 1 of its own PID namespace
 	Stopped bool // by a signal, or for its tracer
 	Traced  bool
-	Tracer  int
+	Tracer  int // of a zombie too, until that has waited for it
+	Freezer Freezer
+
+	// An Init cannot finish its exit while its namespace has another process.
+	AwaitsNamespace bool
+	Straggler       int // one of those
 
 	Uninterruptible int         // a thread that is in such a sleep
 	Signalfd        signals.Set // what its signalfds are for
 	Waiters         []Waiter
 	WaitersHidden   bool // this user may not see what the threads sleep in
+}
+
+// A Freezer is a cgroup that keeps a thread from running. The zero value is none.
+type Freezer struct {
+	Control      string // the file that thaws it
+	HoldsSIGKILL bool   // as cgroup v1 does; v2 lets in what ends a process without a core dump
 }
 
 // A Waiter is a thread that sleeps in sigwait. Meanwhile Linux and FreeBSD leave what
