@@ -27,18 +27,22 @@
 // The signal "would end", "would stop" or "would resume" the process if nothing is in
 // its way. SIGCONT resumes a stopped process even if it is blocked or ignored.
 //
-// It "would do nothing" if it is ignored, by the program or by default. Nor does it
-// to a zombie, which stays until its parent waits for it, to a process that is exiting
-// already, or to a kernel thread. Pid 1 gets only the signals that it has a handler
-// for, and on Linux a SIGKILL or SIGSTOP from outside its PID namespace. But a signal
+// It "would do nothing" if it is ignored, by the program or by default, or to a kernel
+// thread. Pid 1 gets only the signals that it has a handler for, but Linux lets in a SIGKILL
+// or SIGSTOP from outside its PID namespace, and the BSDs let root stop it. A signal
 // "may end" it if its main thread blocks the signal and another does not, as on Linux 6.1.
 //
-// It "would stay pending", or "is pending already", while every thread blocks it or
-// the process is stopped.
+// Nor does it do anything to a process that is ending, and the verdict names what keeps that:
+// a core dump, which SIGKILL cuts short; a tracer that has stopped it at its exit; for pid 1,
+// the others of its namespace; for a zombie, the tracer or parent that has not waited.
+//
+// It "would stay pending", or "is pending already", while every thread blocks it or the
+// process is stopped or frozen. The verdict names the cgroup to thaw. In v1 even SIGKILL
+// waits; v2 lets in what would end the process without a handler or a core dump.
 //
 // It "is caught" by a handler, or "would go to" a signalfd, a thread in sigwait or a
-// tracer. Then that program decides. A Go program catches nearly every signal, and
-// unless it has asked for SIGTERM, its runtime's handler ends it.
+// tracer. Then that program decides. Go's runtime catches nearly every signal, so if the
+// handlers look like Go's, the verdict adds what the runtime does with one nobody asked for.
 //
 // The verdict also says if this user may not send the signal.
 //
@@ -46,7 +50,7 @@
 //
 // A verdict is for one moment. A thread that leaves sigwait now and then, or that
 // unblocks signals only while it is in ppoll or sigsuspend, gives different ones. A
-// process counts as traced if one thread is, though another may get the signal.
+// process counts as traced or frozen if one thread is, though another may get the signal.
 //
 // A thread in sigwait can look as if it neither blocked nor caught the signals that it
 // waits for. On Linux the command reads that set from the process's memory, which
@@ -54,10 +58,10 @@
 // and on the BSDs, it says that the signal "may go to" the thread. On Linux only root
 // sees the waits and signalfds of another user's process.
 //
-// The command does not look at frozen cgroups, at security modules that refuse a
-// signal, or at whether a process group is orphaned. Only on Linux does it tell of a
-// process that is exiting or in an uninterruptible sleep. Under gVisor it fails, as
-// procfs has no masks there.
+// The command does not look at cgroups that are not mounted, at security modules that
+// refuse a signal, or at whether a process group is orphaned. Only on Linux does it tell of
+// an exit, a core dump or an uninterruptible sleep, and FreeBSD hides a zombie's tracer.
+// Under gVisor it fails, as procfs has no masks there.
 //
 // # Exit status
 //

@@ -3,7 +3,6 @@
 package main
 
 import (
-	"runtime"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask"
@@ -38,7 +37,7 @@ func endsGo(sig syscall.Signal) bool {
 	case syscall.SIGXCPU, syscall.SIGXFSZ:
 		return false
 	case syscall.SIGSYS:
-		return runtime.GOOS != "freebsd"
+		return !freebsd
 	}
 	return dumpsCore.Has(sig)
 }

@@ -65,13 +65,10 @@ var steps = map[string]func(){
 		program.Must(syscall.Setrlimit(syscall.RLIMIT_CORE, &syscall.Rlimit{}))
 		setAction(kernel.Default, syscall.SIGXCPU)
 	},
-	// Only the mask that a Go program starts with gets to all its threads.
-	"block": func() {
-		mask(kernel.Block)
-		program.Must(syscall.Exec(os.Args[0], slices.Concat(os.Args[:2], os.Args[3:]), os.Environ()))
-	},
-	"block here": func() { mask(kernel.Block) },
-	"unblock":    func() { mask(kernel.Unblock) },
+	"block":         func() { blockEverywhere(usr1) },
+	"block SIGCONT": func() { blockEverywhere(syscall.SIGCONT) },
+	"block here":    func() { mask(kernel.Block) },
+	"unblock":       func() { mask(kernel.Unblock) },
 	"sigwait": func() {
 		go func() {
 			err := error(syscall.EINTR)
@@ -86,10 +83,15 @@ var steps = map[string]func(){
 		child, _ := startChild(true)
 		fmt.Println("child", child)
 	},
-	"start a child": func() {
-		child, awaitReady := startChild(false)
-		awaitReady()
-		fmt.Println("child", child)
+	"start a child":              func() { announceChild() },
+	"start a child that ignores": func() { announceChild("ignore") },
+	// As a shell that ends, and leaves its job running with the same input and output.
+	"leave a job": func() {
+		job := program.Command(os.Args[:2])
+		job.SysProcAttr = &syscall.SysProcAttr{Setpgid: true}
+		program.Must(job.Start())
+		fmt.Println("job", job.Process.Pid)
+		os.Exit(0)
 	},
 	"try to reap": func() {
 		pid, err := syscall.Wait4(-1, nil, syscall.WNOHANG, nil)
@@ -98,13 +100,30 @@ var steps = map[string]func(){
 	},
 	"reap": func() { fmt.Println(kt.Describe(await(-1))) },
 	"ask as nobody": func() {
-		const nobody = 65534
 		child, awaitReady := startChild(false)
 		awaitReady()
-		program.Must(errors.Join(syscall.Setgroups([]int{nobody}), syscall.Setgid(nobody), syscall.Setuid(nobody)))
+		becomeNobody()
 		fmt.Println("status", run([]string{strconv.Itoa(child)}, os.Stdout, os.Stdout))
 		fmt.Println("kill:", syscall.Kill(child, term))
 	},
+}
+
+// Only the mask that a Go program starts with gets to all its threads. This must be the first step.
+func blockEverywhere(sig syscall.Signal) {
+	_, err := kernel.Sigprocmask(kernel.Block, signals.One(sig))
+	program.Must(err)
+	program.Must(syscall.Exec(os.Args[0], slices.Concat(os.Args[:2], os.Args[3:]), os.Environ()))
+}
+
+func becomeNobody() {
+	const nobody = 65534
+	program.Must(errors.Join(syscall.Setgroups([]int{nobody}), syscall.Setgid(nobody), syscall.Setuid(nobody)))
+}
+
+func announceChild(steps ...string) {
+	child, awaitReady := startChild(false, steps...)
+	awaitReady()
+	fmt.Println("child", child)
 }
 
 func catch(sig syscall.Signal) {

@@ -17,7 +17,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-const linux = runtime.GOOS == "linux"
+const linux, freebsd, openbsd = runtime.GOOS == "linux", runtime.GOOS == "freebsd", runtime.GOOS == "openbsd"
 
 // A process is all that a verdict rests on.
 type process struct {
@@ -44,10 +44,21 @@ func (p process) verdict(sig syscall.Signal) string {
 	if p.Uninterruptible != 0 {
 		line += fmt.Sprintf(" Thread %d is in an uninterruptible sleep, which can hold up even SIGKILL.", p.Uninterruptible)
 	}
-	if p.forbidden && sig != syscall.SIGCONT { // which anyone in its session may send
+	if !p.maySend(sig) {
 		line += " This user may not send it."
 	}
 	return line
+}
+
+func (p process) maySend(sig syscall.Signal) bool {
+	switch sig {
+	case syscall.SIGCONT: // Anyone in its session may.
+		return true
+	case syscall.SIGHUP, syscall.SIGINT, syscall.SIGKILL, syscall.SIGALRM, syscall.SIGTERM, syscall.SIGUSR1, syscall.SIGUSR2,
+		syscall.SIGSTOP, syscall.SIGTSTP, syscall.SIGTTIN, syscall.SIGTTOU:
+		return !p.forbidden
+	}
+	return !p.forbidden && (!p.SetID || syscall.Geteuid() == 0)
 }
 
 const nothing = "would do nothing: "
@@ -88,10 +99,8 @@ func (p process) fate(sig syscall.Signal) string {
 		return nothing + "the process is stopped already"
 	}
 
-	// The BSDs drop an ignored signal at once. Linux keeps it for whoever blocks it or
-	// traces the process.
 	blocked, why := p.blocked(sig, nil), p.whyDropped(sig)
-	switch dropped := why != "" && !(linux && (blocked || p.Traced)); {
+	switch dropped := why != "" && !p.queuesAnyway(sig, blocked); {
 	case dropped && p.Stopped:
 		return nothing + why + ", and the process is stopped"
 	case dropped && (!linux || p.frozen()):
@@ -105,6 +114,8 @@ func (p process) fate(sig syscall.Signal) string {
 	switch {
 	case p.Stopped && p.Traced && !(linux && sig == syscall.SIGKILL):
 		return fmt.Sprintf("%sthe process is stopped until its tracer%s resumes it", pending, aside(p.Tracer))
+	case p.Stopped && sig == syscall.SIGKILL && p.Init && !linux:
+		return "would wake the process, which is stopped, but not end it: it is pid 1"
 	case p.Stopped && sig != syscall.SIGKILL:
 		return pending + "the process is stopped until SIGCONT resumes it"
 	case p.frozen() && (blocked || !p.passesFreezer(sig)):
@@ -121,10 +132,23 @@ func (p process) fate(sig syscall.Signal) string {
 	return p.orSigwait(sig, p.delivery(sig))
 }
 
+// queuesAnyway reports whether the kernel makes sig pending, though its action is to do nothing.
+func (p process) queuesAnyway(sig syscall.Signal, blocked bool) bool {
+	switch {
+	case linux:
+		return blocked || p.Traced
+	case openbsd && p.Traced:
+		return true
+	case sig == syscall.SIGCONT:
+		return blocked || p.Stopped
+	}
+	return !p.Ignored.Has(sig) // The BSDs shield pid 1 only at delivery.
+}
+
 // delivery says what sig does once it reaches a thread that does not block it.
 func (p process) delivery(sig syscall.Signal) string {
 	switch why := p.whyDropped(sig); {
-	case p.Traced && sig != syscall.SIGKILL:
+	case p.Traced && (freebsd || sig != syscall.SIGKILL):
 		return fmt.Sprintf("would go to the tracer%s which decides", cmp.Or(aside(p.Tracer), ","))
 	case p.Caught.Has(sig):
 		return "is caught, so the program decides" + p.ifGo(sig)
@@ -136,6 +160,8 @@ func (p process) delivery(sig syscall.Signal) string {
 		return "would end the process: it cannot be caught, ignored or blocked"
 	case sig == syscall.SIGSTOP:
 		return "would stop the process: it cannot be caught, ignored or blocked"
+	case signals.Stopping().Has(sig) && freebsd: // which does not count a new session's group
+		return "would stop the process, though the kernel may drop it if the process group is orphaned, as a job's is once its shell has ended"
 	case signals.Stopping().Has(sig):
 		return "would stop the process, though the kernel may drop it if the process group is orphaned, as a daemon's is"
 	}
@@ -170,6 +196,10 @@ func (p process) whyDropped(sig syscall.Signal) string {
 		return "it is ignored"
 	case !p.Init:
 		return ""
+	case !linux && signals.Stopping().Has(sig): // The sender itself stops the threads.
+		return ""
+	case !linux:
+		return "the process is pid 1, which the kernel does not let a signal end"
 	case !signals.Unblockable().Has(sig):
 		return noHandler
 	case p.PID == 1:

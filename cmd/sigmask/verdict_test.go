@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"runtime"
+	"strings"
 	"syscall"
 	"testing"
 
@@ -91,17 +92,47 @@ func TestWouldStopAndResume(t *testing.T) {
 	}
 }
 
-func TestAnOrphanedGroupDoesNotStop(t *testing.T) {
-	if runtime.GOOS == "freebsd" {
-		t.Skip("FreeBSD 14 does not count the group of a new session as orphaned, and stops it")
-	}
+func TestTheGroupOfANewSessionIsOrphanedExceptOnFreeBSD(t *testing.T) {
 	cmd := command(t)
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
 	p := program.Start(t, cmd)
 	p.Expect("ready")
-	says(t, p.PID, syscall.SIGTSTP, "would stop the process", "may drop it if the process group is orphaned")
+	if freebsd {
+		says(t, p.PID, syscall.SIGTSTP, "would stop the process", "orphaned, as a job's is once its shell has ended")
+		stop(t, p, syscall.SIGTSTP)
+		return
+	}
+	says(t, p.PID, syscall.SIGTSTP, "would stop the process", "may drop it if the process group is orphaned, as a daemon's is")
 	p.Send(syscall.SIGTSTP)
 	survives(t, p)
+}
+
+func TestAJobWhoseShellHasEndedDoesNotStop(t *testing.T) {
+	cmd := command(t, "leave a job")
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true}
+	shell := program.Start(t, cmd)
+	kt.Eventually(t, "both have spoken", func() bool {
+		shell.Expect("")
+		return strings.Contains(shell.Printed(), "job ") && strings.Contains(shell.Printed(), "ready")
+	})
+	var job int
+	_, err := fmt.Sscanf(strings.Replace(shell.Printed(), "ready\n", "", 1), "job %d", &job)
+	kt.Must(t, err)
+	defer syscall.Kill(job, syscall.SIGCONT) // It ends with its input.
+	comesToSay(t, shell.PID, kill, "zombie")
+	says(t, job, syscall.SIGTSTP, "would stop the process", "may drop it if the process group is orphaned")
+	kt.Must(t, syscall.Kill(job, syscall.SIGTSTP))
+	kt.Eventually(t, "the kernel has dropped it", func() bool { return !kt.ViewOf(t, job).Pending.Has(syscall.SIGTSTP) })
+	tell(shell, "nothing")
+	shell.Expect("done")
+}
+
+// No kernel drops it for being ignored by default, as the BSDs do the others.
+func TestABlockedSIGCONTStaysPending(t *testing.T) {
+	p := start(t, "block SIGCONT")
+	says(t, p.PID, syscall.SIGCONT, "would stay pending: it is blocked on every thread")
+	p.Send(syscall.SIGCONT)
+	isPending(t, p.PID, syscall.SIGCONT, true)
 }
 
 func TestStopped(t *testing.T) {

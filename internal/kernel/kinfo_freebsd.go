@@ -29,7 +29,9 @@ type KinfoProc struct {
 	_                              [35]byte
 	moreName                       [4]byte
 	_                              [46]byte
-	_                              [12]int32
+	_                              [6]int32
+	tracer                         int32
+	_                              [5]int32
 	TID                            int32
 	_                              [4]byte // priority
 	_                              [2]unix.Rusage
@@ -42,6 +44,10 @@ var _ [kinfoSize]byte = [unsafe.Sizeof(KinfoProc{})]byte{}
 func (k *KinfoProc) Zombie() bool   { return k.Stat == 5 }        // SZOMB
 func (k *KinfoProc) InKernel() bool { return k.flags&0x4 != 0 }   // P_KPROC
 func (k *KinfoProc) Traced() bool   { return k.flags&0x800 != 0 } // P_TRACED
+func (k *KinfoProc) SetID() bool    { return k.flags&0x100 != 0 } // P_SUGID
+
+// Tracer returns the pid of the tracer of a process that is Traced.
+func (k *KinfoProc) Tracer() int32 { return k.tracer }
 
 func kinfoName(pid int, threads bool, _ int) []int32 {
 	const kernProc, byPID, withThreads = 14, 1, 0x10

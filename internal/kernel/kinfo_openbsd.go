@@ -27,6 +27,10 @@ type KinfoProc struct {
 func (k *KinfoProc) Zombie() bool   { return k.flags&0x40000 != 0 }     // PS_ZOMBIE
 func (k *KinfoProc) InKernel() bool { return k.threadFlags&0x200 != 0 } // P_SYSTEM
 func (k *KinfoProc) Traced() bool   { return k.flags&0x200 != 0 }       // PS_TRACED
+func (k *KinfoProc) SetID() bool    { return k.flags&0x10 != 0 }        // PS_SUGID
+
+// Tracer returns the pid of the tracer of a process that is Traced. It takes the parent's place.
+func (k *KinfoProc) Tracer() int32 { return k.Parent }
 
 func kinfoName(pid int, threads bool, room int) []int32 {
 	const kernProc, byPID, withThreads = 66, 1, 0x40000000

@@ -16,6 +16,7 @@ type Condition struct {
 	Dumping bool // writes its core file
 	Kernel  bool // runs in the kernel alone
 	Init    bool // pid 1 of its own PID namespace
+	SetID   bool // has changed its ids, for which the BSDs let only root send it most signals
 	Stopped bool // by a signal, or for its tracer
 	Traced  bool
 	Tracer  int // of a zombie too, until that has waited for it

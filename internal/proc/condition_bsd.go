@@ -3,6 +3,8 @@
 package proc
 
 import (
+	"runtime"
+
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
@@ -19,6 +21,13 @@ func ReadCondition(pid int) (Condition, error) {
 	c := Condition{
 		PID: int(k.PID), Parent: int(k.Parent), Name: unix.ByteSliceToString(k.Command[:]),
 		Zombie: k.Zombie(), Kernel: k.InKernel(), Init: k.PID == 1, Stopped: k.Stat == stopped, Traced: k.Traced(),
+	}
+	if c.Traced {
+		c.Tracer = int(k.Tracer())
+	}
+	if c.SetID = k.SetID(); c.SetID && runtime.GOOS == "freebsd" {
+		on, err := unix.SysctlUint32("security.bsd.conservative_signals")
+		c.SetID = err != nil || on != 0
 	}
 	if c.Zombie {
 		return c, nil
