@@ -128,7 +128,8 @@ func fromValue(value any, textOf func(i int, entry any) (string, error)) (Field,
 }
 
 func collect(isList bool, entries int, textOf func(i int) (string, error)) (Field, error) {
-	field := Field{list: isList}
+	const mostTexts = maxLen/len("2,") + 1
+	field := Field{list: isList, Texts: make([]string, 0, min(entries, mostTexts))}
 	for i := range entries {
 		if err := field.add(textOf(i)); err != nil {
 			return Field{}, err
