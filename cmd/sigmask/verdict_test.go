@@ -207,5 +207,13 @@ func TestAnotherUsersProcess(t *testing.T) {
 func TestProcessesOfTheSystem(t *testing.T) {
 	thread := sigmask.State{Threads: []sigmask.ThreadState{{ID: 1}}}
 	contains(t, process{Condition: proc.Condition{PID: 2, Kernel: true}, State: thread}.verdict(kill), "would do nothing: this is a kernel thread")
-	contains(t, process{Condition: proc.Condition{PID: 1, Init: true}, State: thread}.verdict(term), "would do nothing: the process is pid 1")
+	first := process{Condition: proc.Condition{PID: 1, Init: true}, State: thread}
+	contains(t, first.verdict(term), "would do nothing: the process is pid 1")
+	contains(t, first.verdict(kill), "would do nothing: the process is pid 1")
+	if !linux {
+		contains(t, first.verdict(syscall.SIGSTOP), "would stop the process")
+		first.Stopped = true
+		contains(t, first.verdict(term), "would stay pending")
+		contains(t, first.verdict(kill), "would wake the process")
+	}
 }

@@ -41,6 +41,7 @@ func Threads() (ids []kernel.ThreadID) {
 // thread's open, so that one works after a chroot or with no descriptor to spare.
 type StatusReader struct {
 	main int
+	size int    // of the file that was read last
 	text []byte // grows to hold a whole file: 720 kB for a process in 65,536 groups
 }
 
@@ -58,6 +59,9 @@ func (r *StatusReader) Read(id kernel.ThreadID) (state byte, blocked signals.Set
 	s, _ := r.read(id)
 	return s.state, s.blocked
 }
+
+// Size returns the length of the file that was read last.
+func (r *StatusReader) Size() int { return r.size }
 
 // Queued returns how many signals are queued for the processes of this user.
 func (r *StatusReader) Queued() (n int, known bool) {
@@ -82,6 +86,7 @@ func (r *StatusReader) read(id kernel.ThreadID) (status, error) {
 		if errno != 0 {
 			return status{}, errno
 		} else if int(n) < len(r.text) {
+			r.size = int(n)
 			return parseStatus(unsafe.String(&r.text[0], n))
 		}
 		r.text = make([]byte, 4*len(r.text))

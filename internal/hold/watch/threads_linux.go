@@ -8,7 +8,6 @@ import (
 	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
-	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -23,9 +22,9 @@ import (
 //
 // Looking does not allocate, since a busy collector would make it wait.
 type threads struct {
+	system   system
 	list     []thread // the main thread is first
 	suspects []suspect
-	status   proc.StatusReader
 	allAt    time.Duration // when all were last looked at
 	quickest time.Duration // the fastest read of a status file, which gauges this machine's speed
 
@@ -65,15 +64,17 @@ const (
 	perThread = 4 * time.Millisecond
 )
 
-func (t *threads) open() {
-	t.hidesMasks = t.status.Open()
+func (t *threads) open(s system) {
+	t.system, t.hidesMasks = s, s.Open()
 	t.read(kernel.MainThread())
 }
 
 func (t *threads) read(id kernel.ThreadID) (state byte, blocked signals.Set) {
-	start := kernel.Now()
-	if state, blocked = t.status.Read(id); state != 0 {
-		took := kernel.Now() - start
+	const page = 4 << 10
+	start := t.system.Now()
+	if state, blocked = t.system.Read(id); state != 0 {
+		// A long list of groups makes the read slow, and the machine no slower.
+		took := (t.system.Now() - start) * page / time.Duration(max(t.system.Size(), page))
 		t.quickest = min(cmp.Or(t.quickest, time.Millisecond), took)
 	}
 	return state, blocked
@@ -84,16 +85,16 @@ func (t *threads) usual() time.Duration { return max(30*time.Microsecond, 2*t.qu
 
 // waitForHandlers returns the scope that it has covered, which may be wider than asked.
 func (t *threads) waitForHandlers(set signals.Set, scope dispatch.Scope) dispatch.Scope {
-	recent := kernel.Now()-t.allAt < perThread*time.Duration(len(t.list))
+	recent := t.system.Now()-t.allAt < perThread*time.Duration(len(t.list))
 	if scope == dispatch.Likely && recent && !t.hidesMasks && !t.waitForMain().Meets(set) {
 		return dispatch.Likely
 	}
-	if ended := t.findSuspects(); ended || t.list == nil || t.status.CountThreads() != len(t.list) {
+	if ended := t.findSuspects(); ended || t.list == nil || t.system.CountThreads() != len(t.list) {
 		t.refresh()
 		t.findSuspects()
 	}
 	t.waitForSuspects()
-	t.allAt = kernel.Now()
+	t.allAt = t.system.Now()
 	return dispatch.Every
 }
 
@@ -104,15 +105,15 @@ func (t *threads) waitForHandlers(set signals.Set, scope dispatch.Scope) dispatc
 // for a signal, and until it has run Linux gives later ones to other threads.
 func (t *threads) waitForMain() (blocked signals.Set) {
 	main := &t.list[0]
-	if t.suspects = t.suspects[:0]; main.id == kernel.Self() {
-		main.blocked, _ = kernel.Sigprocmask(kernel.Block, signals.Set{})
+	if t.suspects = t.suspects[:0]; main.id == t.system.Self() {
+		main.blocked = t.system.OwnMask()
 	} else {
-		now, _ := kernel.CPUTime(main.id)
+		now, _ := t.system.CPUTime(main.id)
 		t.suspects = append(t.suspects, suspect{thread: main, first: now})
 	}
 	// Another thread may have taken the signal before the main one woke. It is running
 	// then, so a short spin lets it finish.
-	for start := kernel.Now(); kernel.Now()-start < t.usual(); {
+	for start := t.system.Now(); t.system.Now()-start < t.usual(); {
 	}
 	t.waitForSuspects()
 	return main.blocked
@@ -124,7 +125,7 @@ func (t *threads) waitForMain() (blocked signals.Set) {
 // Suspects move to the front of the list. They tend to be suspects again, and the time that
 // a running one gets then passes while the other clocks are read.
 func (t *threads) findSuspects() (ended bool) {
-	self := kernel.Self()
+	self := t.system.Self()
 	t.suspects = t.suspects[:0]
 	for i := range t.list {
 		th := &t.list[i]
@@ -134,7 +135,7 @@ func (t *threads) findSuspects() (ended bool) {
 			} else if state != 'S' && th.id != self {
 				t.suspects = append(t.suspects, suspect{thread: th})
 			}
-		} else if now, alive := kernel.CPUTime(th.id); !alive {
+		} else if now, alive := t.system.CPUTime(th.id); !alive {
 			ended = true
 		} else if now != th.idleAt && th.id != self {
 			front := &t.list[min(i, 1+len(t.suspects))]
@@ -151,7 +152,7 @@ func (t *threads) refresh() {
 	for _, th := range t.list {
 		idleAt[th.id] = th.idleAt
 	}
-	ids := proc.Threads()
+	ids := t.system.Threads()
 	if ids == nil {
 		ids = []kernel.ThreadID{kernel.MainThread()}
 	}
@@ -163,22 +164,22 @@ func (t *threads) refresh() {
 
 // waitForSuspects spins while all of them are on a processor, and otherwise gives up its own.
 func (t *threads) waitForSuspects() {
-	for pause := (kernel.Backoff{}); len(t.suspects) > 0 && pause.Waited() < patience; {
+	for waited := time.Duration(0); len(t.suspects) > 0 && waited < patience; {
 		left, stalled := t.suspects[:0], false
 		for _, s := range t.suspects {
-			if may, runs := t.mayDeliver(&s, pause.Waited()); may {
+			if may, runs := t.mayDeliver(&s, waited); may {
 				left, stalled = append(left, s), stalled || !runs
 			}
 		}
 		if t.suspects = left; stalled {
-			pause.Wait()
+			waited = t.system.Pause(waited)
 		}
 	}
 }
 
 // mayDeliver reports whether the thread is still a suspect, and whether it is on a processor.
 func (t *threads) mayDeliver(s *suspect, waited time.Duration) (may, runs bool) {
-	before, alive := kernel.CPUTime(s.id)
+	before, alive := t.system.CPUTime(s.id)
 	state, blocked := t.read(s.id)
 	if s.blocked = blocked; !alive || state == 'X' {
 		s.blocked = signals.All()
@@ -188,7 +189,7 @@ func (t *threads) mayDeliver(s *suspect, waited time.Duration) (may, runs bool) 
 		return state != 'S' && waited < unmasked, false
 	}
 	if state == 'R' {
-		after, _ := kernel.CPUTime(s.id)
+		after, _ := t.system.CPUTime(s.id)
 		runs = after != before
 	}
 	switch used := before - s.first; {

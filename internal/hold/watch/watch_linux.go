@@ -29,6 +29,7 @@ type Watcher struct {
 	sends   sends
 	unsure  [dispatch.Likely + 1]signals.Set // by scope: what may have been sent since the last wait for handlers
 	threads threads
+	live    live
 }
 
 // A batch is allocated alone, which aligns its records to cache lines. The kernel fills
@@ -49,7 +50,7 @@ func Open() (_ *Watcher, wakeFD int, err error) {
 	if o.err != nil {
 		return nil, 0, o.err
 	}
-	w.threads.open()
+	w.threads.open(&w.live)
 	// gVisor shows both of these, and a later release may mend either.
 	w.imitation = !w.sends.works || w.threads.hidesMasks
 	return w, wakeFD, nil
@@ -138,7 +139,7 @@ func (w *Watcher) Received(syscall.Signal) {}
 
 // Queued returns a number that goes up by one when a signal of set is queued. Here
 // it counts those of all the user's processes.
-func (w *Watcher) Queued(signals.Set) (n int, known bool) { return w.threads.status.Queued() }
+func (w *Watcher) Queued(signals.Set) (n int, known bool) { return w.live.Queued() }
 
 // Unsure returns the signals of set that may be on their way to the handler on another
 // thread. Linux tells only that some signal was sent, so that is often all of them.

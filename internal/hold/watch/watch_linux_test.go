@@ -1,23 +1,24 @@
 package watch_test
 
 import (
+	"fmt"
+	"os"
+	"os/exec"
+	"regexp"
 	"runtime"
-	"sync/atomic"
 	"syscall"
 	"testing"
-	"time"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/hold/watch"
-	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// These test which threads WaitForHandlers looks at. Through the API, too few would show
+// These test which of the real threads WaitForHandlers looks at. Through the API, too few would show
 // only as a rare missed signal, and too many only as time.
 
 func TestMain(m *testing.M) { kt.Main(m, nil) }
@@ -37,31 +38,18 @@ func open(t *testing.T) *watch.Watcher {
 	return w
 }
 
+// undisturbed runs body in a child that gets no signal from the runtime.
+func undisturbed(t *testing.T, body func()) {
+	kt.Child{Setup: func(cmd *exec.Cmd) { cmd.Env = append(cmd.Env, "GODEBUG=asyncpreemptoff=1") }}.Run(t, body)
+}
+
 // sendAnother sends a signal that is not watched.
 func sendAnother(t *testing.T) { kt.RaiseHere(t, signals.Preempt) }
 
-// startLooker returns a function that sends a signal, looks from a thread that is not
-// the main one, and reports whether it took in all threads.
-func startLooker(t *testing.T, w *watch.Watcher) func(dispatch.Scope) (all bool) {
-	runtime.LockOSThread()
-	for range 100 { // so that a look at all threads counts as recent for long
-		kt.NewThread().Run(func() {})
-	}
-	return func(scope dispatch.Scope) bool {
-		sendAnother(t)
-		w.Unsure(usr1, scope)
-		w.WaitForHandlers(usr1, scope)
-		return w.Unsure(usr1, dispatch.Every).Empty()
-	}
-}
-
 func TestNoLookIsNeededUntilASignalIsSent(t *testing.T) {
-	kt.Isolate(t, func() {
+	undisturbed(t, func() {
 		w := open(t)
-		kt.Eventually(t, "nothing is unsure", func() bool {
-			kt.Must(t, w.Begin(usr1))
-			return w.Unsure(usr1, dispatch.Every).Empty()
-		})
+		kt.Equal(t, "unsure at first", w.Unsure(usr1, dispatch.Every), signals.Set{})
 		sendAnother(t)
 		kt.Equal(t, "unsure after a send", w.Unsure(usr1, dispatch.Every), usr1)
 	})
@@ -71,21 +59,30 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 	set := sigmask.Of(syscall.SIGUSR1).Native()
 	for name, c := range map[string]struct {
 		onMain func()
+		shows  string // in its status
 		all    bool
 	}{
-		"it sleeps":            {func() {}, false},
-		"it blocks the signal": {func() { unix.PthreadSigmask(unix.SIG_BLOCK, &set, nil) }, true},
-		"it has ended":         {func() { unix.Syscall(unix.SYS_EXIT, 0, 0, 0) }, true},
+		"it sleeps":            {func() {}, `State:\tS`, false},
+		"it blocks the signal": {func() { unix.PthreadSigmask(unix.SIG_BLOCK, &set, nil) }, `SigBlk:\t0*[1-9]`, true},
+		"it has ended":         {func() { unix.Syscall(unix.SYS_EXIT, 0, 0, 0) }, `State:\tZ`, true},
 	} {
-		t.Run(name, func(t *testing.T) {
-			kt.Isolate(t, func() {
+		kt.Run(t, name, func(t *testing.T) {
+			undisturbed(t, func() {
 				w := open(t)
+				w.CountInsteadOfTiming()
 				kt.OnMainThread(t, func(*sigmask.Thread) {}) <- c.onMain
-				look := startLooker(t, w)
-				// Any signal of the runtime's makes it look as if threads had been left out.
-				kt.Eventually(t, "three looks in a row go as far as they should", func() bool {
-					return look(dispatch.Every) && look(dispatch.Likely) == c.all && look(dispatch.Likely) == c.all
+				kt.Eventually(t, name, func() bool {
+					status, err := os.ReadFile("/proc/self/status")
+					kt.Must(t, err)
+					return regexp.MustCompile(c.shows).Match(status)
 				})
+				runtime.LockOSThread()
+				for i, scope := range []dispatch.Scope{dispatch.Every, dispatch.Likely, dispatch.Likely} {
+					sendAnother(t)
+					w.Unsure(usr1, scope)
+					w.WaitForHandlers(usr1, scope)
+					kt.Equal(t, "it took in all threads", w.Unsure(usr1, dispatch.Every).Empty(), i == 0 || c.all)
+				}
 			})
 		})
 	}
@@ -93,38 +90,19 @@ func TestALikelyLookTakesInAllThreadsUnlessTheMainOneWouldTakeTheSignal(t *testi
 
 // In a busy process, one allocation can cost the caller a share of the collector's work.
 func TestALookDoesNotAllocate(t *testing.T) {
-	kt.Isolate(t, func() {
-		w := open(t)
-		runtime.LockOSThread()
-		// A new thread does cost a new list, which the average rounds away.
-		allocs := testing.AllocsPerRun(500, func() { w.WaitForHandlers(usr1, dispatch.Every) })
-		kt.Equal(t, "allocations", allocs, 0)
-	})
-}
-
-// A main thread that has dequeued a signal, and is slow to get to the handler, looks
-// like one that spins.
-func TestALikelyLookGivesARunningMainThreadItsFullTime(t *testing.T) {
-	kt.Isolate(t, func() {
-		w := open(t)
-		runtime.GOMAXPROCS(2) // one to spin on, one to look from
-		var done atomic.Bool
-		defer done.Store(true)
-		kt.OnMainThread(t, func(*sigmask.Thread) {}) <- func() {
-			for !done.Load() {
-			}
-		}
-		look := startLooker(t, w)
-		// The runtime puts it to sleep now and then, which ends a look.
-		kt.Eventually(t, "it has 240 µs in each of five looks in a row", func() bool {
-			for range 5 {
-				before, _ := kernel.CPUTime(kernel.MainThread())
-				look(dispatch.Likely)
-				if after, _ := kernel.CPUTime(kernel.MainThread()); after-before < 240*time.Microsecond {
-					return false
+	for _, groups := range []int{0, 1000} {
+		kt.Run(t, fmt.Sprint(groups, " groups"), func(t *testing.T) {
+			kt.Isolate(t, func() {
+				if groups > 0 {
+					kt.JoinGroups(groups)
 				}
-			}
-			return true
+				w := open(t)
+				kt.Equal(t, "the kernel is taken for gVisor", w.Imitation(), false)
+				runtime.LockOSThread()
+				// A new thread does cost a new list, which the average rounds away.
+				allocs := testing.AllocsPerRun(500, func() { w.WaitForHandlers(usr1, dispatch.Every) })
+				kt.Equal(t, "allocations", allocs, 0)
+			})
 		})
-	})
+	}
 }
