@@ -70,7 +70,8 @@ func TestSnippetsCompileAndTheFirstRuns(t *testing.T) {
 	kt.Must(t, os.WriteFile(filepath.Join(dir, "go.sum"), sums, 0o666))
 	for _, args := range [][]string{
 		{"mod", "init", "snippets"},
-		{"mod", "edit", "-replace", module + "=" + root},
+		// Without -require, tidy takes the newest x/sys, which can need a newer Go.
+		{"mod", "edit", "-require", module + "@v0.0.0", "-replace", module + "=" + root},
 		{"mod", "tidy"},
 		{"build", "./..."},
 		{"build", "-o", "first", "./README0"},

@@ -21,6 +21,9 @@ var bodies = map[string]string{
 var seconds = regexp.MustCompile(`\d+\.\d+s`)
 
 func goTest(t *testing.T, args ...string) string {
+	if _, err := exec.LookPath("go"); err != nil {
+		t.Skip("there is no go command to make the events")
+	}
 	dir := t.TempDir()
 	files := map[string]string{"go.mod": "module m\n"}
 	for pkg, body := range bodies {
@@ -34,9 +37,6 @@ func goTest(t *testing.T, args ...string) string {
 		if err := os.WriteFile(name, []byte(text), 0o666); err != nil {
 			t.Fatal(err)
 		}
-	}
-	if _, err := exec.LookPath("go"); err != nil {
-		t.Skip("there is no go command to make the events")
 	}
 	cmd := exec.Command("go", append([]string{"test", "-C", dir, "-json", "-vet=off"}, args...)...)
 	cmd.Env = append(os.Environ(), "GOFLAGS=-count=1")
