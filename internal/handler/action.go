@@ -148,6 +148,9 @@ func Install(sig syscall.Signal) error {
 // runtimeHandler is the Go runtime's, which every build mode installs for preemption.
 var runtimeHandler = kernel.Handler(signals.Preempt)
 
+// IsForeign reports whether a handler is a function, and not the Go runtime's.
+func IsForeign(handler uintptr) bool { return handler > kernel.Ignore && handler != runtimeHandler }
+
 // isRuntime reports whether act is the Go runtime's action. FreeBSD's libthr has one handler
 // for all, so there the flags are all that tells.
 func isRuntime(act kernel.Action) bool {

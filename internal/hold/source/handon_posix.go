@@ -12,6 +12,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/masks"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -23,30 +24,39 @@ func (*System) Blocked() signals.Set {
 func (*System) Elsewhere(f func(blocked signals.Set) error) error { return masks.Elsewhere(f) }
 
 // Raise sends the signals to this locked thread, so each action has run, or ended the
-// process, by the time that it returns.
+// process, by the time that it returns. But see [kernel.RaiseInfo].
 func (s *System) Raise(list []siginfo.Info) (heard signals.Set, err error) {
-	var stops, failed signals.Set
+	var stops, foreign, failed signals.Set
 	for sig := range signalsOf(list).All() {
 		switch action := handler.Replaced(sig); {
 		case action == kernel.Default && signals.Stopping().Has(sig):
 			stops = stops.With(sig)
+		case handler.IsForeign(action):
+			heard, foreign = heard.With(sig), foreign.With(sig)
 		case action != kernel.Ignore:
 			heard = heard.With(sig)
 		}
 	}
-	raise := func(sig syscall.Signal) {
-		if e := kernel.Raise(sig); e != nil {
+	check := func(sig syscall.Signal, e error) {
+		if e != nil {
 			failed, err = failed.With(sig), errors.Join(err, e)
 		}
 	}
+	// Only a foreign handler has a use for the siginfo_t. The runtime's would crash the program
+	// for a SIGSTKFLT that has any code but a user's.
+	filtered := !foreign.Empty() && proc.MayBeFiltered()
 	for _, info := range list {
-		if !stops.Union(failed).Has(info.Signal) {
-			raise(info.Signal)
+		switch sig := info.Signal; {
+		case stops.Union(failed).Has(sig):
+		case foreign.Has(sig):
+			check(sig, kernel.RaiseInfo(info, filtered))
+		default:
+			check(sig, kernel.Raise(sig))
 		}
 	}
 	// The process stops once, since its SIGCONT would discard the other stop signals.
 	for sig := range stops.All() {
-		raise(sig)
+		check(sig, kernel.Raise(sig))
 		heard = heard.With(sig)
 		break
 	}
