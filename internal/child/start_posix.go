@@ -31,14 +31,14 @@ func Start(cmd *exec.Cmd, blocked, defaults signals.Set, serve Forker) error {
 		return err
 	}
 	if runtime.GOOS == "linux" && cmd.SysProcAttr != nil && cmd.SysProcAttr.Ptrace {
-		return keepingPending(defaults, start) // only the forking thread can trace the child
+		return onThisThread(blocked, defaults, start) // only the forking thread can trace the child
 	}
 	return keepingPending(defaults, func() error { return onForkingThread(serve, start) })
 }
 
 // StartHere is Start on this thread, for any call that forks.
 func StartHere(blocked, defaults signals.Set, start func() error) error {
-	return keepingPending(defaults, func() error {
+	return onThisThread(blocked, defaults, func() error {
 		_, added, err := fork(blocked, defaults, start)
 		if err == nil && !added.Empty() {
 			err = flooded(added)
@@ -49,26 +49,6 @@ func StartHere(blocked, defaults signals.Set, start func() error) error {
 
 func flooded(set signals.Set) error {
 	return fmt.Errorf("a flood of %s keeps it blocked: %w", signals.Names(set), syscall.EAGAIN)
-}
-
-// keepingPending runs f on this thread, locked. Putting SIG_IGN back discards what is pending
-// of defaults, even where it is blocked, so it then raises again what this thread had.
-func keepingPending(defaults signals.Set, f func() error) error {
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	before, err := kernel.Sigpending()
-	if err != nil {
-		return err
-	}
-	if before.Meets(defaults) {
-		defer func() {
-			after, _ := kernel.Sigpending()
-			for sig := range kernel.Ignored(before.Intersect(defaults).Minus(after)).All() {
-				kernel.Raise(sig)
-			}
-		}()
-	}
-	return f()
 }
 
 // fork calls start on this locked thread. For added, see [hold.Fork].
@@ -86,25 +66,15 @@ func fork(blocked, defaults signals.Set, start func() error) (started bool, adde
 	return started, added, err
 }
 
-// shieldPending is for the signals that this thread blocks, and the child is not to. Any of
-// them may be pending, and this thread would take it. Those that the process began with
-// blocked are held meanwhile. Any other is for this thread alone, and nothing can keep it.
+// shieldPending holds the signals that the process began with blocked, and the child is not to
+// block. Any of them may be pending, and this thread would take it.
 func shieldPending(shield *hold.Hold, blocked signals.Set) error {
 	mask, err := masks.Own()
-	opened := mask.Minus(blocked).Intersect(signals.Safe())
-	if err != nil || opened.Empty() {
+	set := mask.Minus(blocked).Intersect(signals.Safe())
+	if err != nil || set.Empty() {
 		return err
 	}
-	var everywhere signals.Set
-	masks.Elsewhere(func(mask signals.Set) error { everywhere = mask; return nil })
-	pending, err := kernel.Sigpending()
-	if err != nil {
-		return err
-	}
-	if own := pending.Intersect(opened).Minus(everywhere); !own.Empty() {
-		return fmt.Errorf("the thread that is to fork has %s pending: %w", signals.Names(own), syscall.EBUSY)
-	}
-	set := opened.Intersect(everywhere)
+	masks.Elsewhere(func(everywhere signals.Set) error { set = set.Intersect(everywhere); return nil })
 	if set = set.Minus(kernel.Ignored(set)); set.Empty() { // the child must find those ignored
 		return nil
 	}
