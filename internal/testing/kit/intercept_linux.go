@@ -1,0 +1,61 @@
+package kit
+
+import (
+	"runtime"
+	"runtime/debug"
+	"testing"
+	"unsafe"
+
+	"golang.org/x/sys/unix"
+)
+
+// Intercept has each use of a system call by this locked thread wait until before has
+// returned on another. A signal ends that wait, and the call then starts over, with another
+// before. It lasts as long as the thread, so it is for an isolated child.
+func Intercept(t testing.TB, call uint32, before func()) { intercept(t, call, 0, before) }
+
+// InterceptEverywhere is [Intercept] for every thread, and for the children that they fork.
+func InterceptEverywhere(t testing.TB, call uint32, before func()) {
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
+	intercept(t, call, unix.SECCOMP_FILTER_FLAG_TSYNC, before)
+}
+
+func intercept(t testing.TB, call uint32, flags uintptr, before func()) {
+	// A thread that waits may keep its P, and the runtime could not stop it.
+	runtime.GOMAXPROCS(4)
+	debug.SetGCPercent(-1)
+	listeners := make(chan uintptr)
+	NewThread() <- func() { supervise(<-listeners, before) }
+
+	code := []unix.SockFilter{
+		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}, {Code: unix.BPF_JMP | unix.BPF_JEQ, K: call, Jf: 1},
+		{Code: unix.BPF_RET, K: unix.SECCOMP_RET_USER_NOTIF}, {Code: unix.BPF_RET, K: unix.SECCOMP_RET_ALLOW},
+	}
+	Must(t, unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))
+	// A kernel that knows the flag TSYNC_ESRCH can also let a call go on.
+	listener, _, errno := unix.RawSyscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER,
+		flags|unix.SECCOMP_FILTER_FLAG_NEW_LISTENER|unix.SECCOMP_FILTER_FLAG_TSYNC_ESRCH,
+		uintptr(unsafe.Pointer(&unix.SockFprog{Len: uint16(len(code)), Filter: &code[0]})))
+	if errno != 0 {
+		SkipInChild("needs a seccomp filter with a supervisor: " + errno.Error())
+	}
+	listeners <- listener
+}
+
+func supervise(listener uintptr, before func()) {
+	for {
+		var call [10]uint64 // struct seccomp_notif, which starts with an id
+		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, listener, unix.SECCOMP_IOCTL_NOTIF_RECV, uintptr(unsafe.Pointer(&call))); errno != 0 {
+			continue
+		}
+		before()
+		answer := struct {
+			id, _    uint64
+			_, flags uint32
+		}{id: call[0], flags: unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE}
+		for errno := unix.EINTR; errno == unix.EINTR; {
+			_, _, errno = unix.RawSyscall(unix.SYS_IOCTL, listener, unix.SECCOMP_IOCTL_NOTIF_SEND, uintptr(unsafe.Pointer(&answer)))
+		}
+	}
+}
