@@ -12,6 +12,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
@@ -98,17 +99,20 @@ func TestADoubleCtrlCTearsNoFile(t *testing.T) {
 	dir.expectWhole()
 }
 
-// timeout sends SIGTERM to the program and again to its group, and waits for it to end.
-// The saves begin 200 ms apart, so these limits fall at start-up, in a save and between two.
+// timeout sends SIGTERM to the program and again to its group, and waits for it to end. A
+// SIGALRM tells it that the time is up. Each save takes 200 ms, so some come between two.
 func TestTimeoutTearsNoFile(t *testing.T) {
-	for _, limit := range []string{"0.005", "0.1", "0.205", "0.3", "0.41"} {
-		kt.Run(t, limit, func(t *testing.T) {
+	for _, ms := range []int{0, 100, 195, 200, 205} {
+		kt.Run(t, fmt.Sprint(ms, " ms into a save"), func(t *testing.T) {
 			t.Parallel()
 			self := kt.Self(t, "main")
-			cmd := exec.Command(program.Installed(t, "timeout"), append([]string{limit}, self.Args...)...)
+			cmd := exec.Command(program.Installed(t, "timeout"), append([]string{"3600"}, self.Args...)...)
 			cmd.Env = self.Env
-			dir := newDirectory(t, cmd)
-			kt.Equal(t, "timeout's end", program.Start(t, cmd).End(), "exit 124")
+			dir, p := newDirectory(t, cmd), program.Start(t, cmd)
+			dir.awaitHalves()
+			time.Sleep(time.Duration(ms) * time.Millisecond)
+			p.Send(syscall.SIGALRM)
+			kt.Equal(t, "timeout's end", p.End(), "exit 124")
 			dir.expectWhole()
 		})
 	}

@@ -55,10 +55,10 @@ func TestASignalFromOutsideEndsTheProcessAfterItsSection(t *testing.T) {
 func TestASectionKeepsEverySafeSignalFromNotify(t *testing.T) {
 	kt.Isolate(t, func() {
 		for sig := range kt.Usable(sigmask.Safe()).All() {
-			if linux && int(sig) == kt.RTMin {
-				continue // the runtime leaves it to musl, and does not catch it
-			}
 			c := kt.Notify(sig)
+			if kernel.Handler(sig) == kernel.Default {
+				continue // os/signal cannot have it
+			}
 			kt.Protect(t, of(sig), func() {
 				kt.KillSelf(t, sig)
 				h := kt.Hold(t, sig)
