@@ -117,10 +117,11 @@ func (h *Handler) createEvents() error {
 // register does not outwait a handler that has the list locked, since Go's may itself be
 // waiting for the caller. No event is delivered meanwhile, and the registration goes
 // through once the lock is free. If it then fails, the next call says so.
-func (h *Handler) register() (err error) {
+func (h *Handler) register() error {
 	if h.registered {
 		return nil
 	}
+	var err error // on the heap, so not before it is needed
 	bubble.Outside(func() {
 		if h.result == nil {
 			h.result = make(chan error, 1)
