@@ -1,6 +1,10 @@
 package proc
 
-import "golang.org/x/sys/unix"
+import (
+	"slices"
+
+	"golang.org/x/sys/unix"
+)
 
 // MayBeFiltered reports whether this locked thread has a seccomp filter, or procfs does not
 // tell. It does not ask prctl, for which the filter might kill.
@@ -10,11 +14,14 @@ func MayBeFiltered() bool {
 		return true
 	}
 	defer unix.Close(fd)
-	var text [4 << 10]byte // enough, but for a process in hundreds of groups
-	n, err := unix.Read(fd, text[:])
-	if err != nil {
-		return true
+	for text := make([]byte, 0, 4<<10); ; text = slices.Grow(text, 1) {
+		n, err := unix.Read(fd, text[len(text):cap(text)])
+		if err != nil {
+			return true
+		} else if n == 0 {
+			mode, _ := field(string(text), "Seccomp")
+			return mode != "0"
+		}
+		text = text[:len(text)+n]
 	}
-	mode, _ := field(string(text[:n]), "Seccomp")
-	return mode != "0"
 }

@@ -3,9 +3,12 @@ package proc_test
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"slices"
 	"syscall"
 	"testing"
+
+	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask"
 	"github.com/go-sigmask/sigmask/internal/kernel"
@@ -51,6 +54,20 @@ func TestALongStatusFileIsReadWhole(t *testing.T) {
 			state, err := sigmask.Inspect(os.Getpid())
 			kt.Must(t, err)
 			kt.Equal(t, "caught", state.Caught, kt.OwnView(t).Caught)
+		}
+	})
+}
+
+func TestALongStatusFileIsNotTakenForASeccompFilter(t *testing.T) {
+	kt.NeedView(t)
+	if mode, err := unix.PrctlRetInt(unix.PR_GET_SECCOMP, 0, 0, 0, 0); err != nil || mode != 0 {
+		t.Skipf("needs a kernel with seccomp, and no filter: mode %d, error %v", mode, err)
+	}
+	kt.Isolate(t, func() {
+		runtime.LockOSThread()
+		for _, groups := range []int{0, 1000, kt.MostGroups} {
+			kt.JoinGroups(groups)
+			kt.Equal(t, fmt.Sprintf("it may be filtered in %d groups", groups), proc.MayBeFiltered(), false)
 		}
 	})
 }
