@@ -57,7 +57,7 @@ func checkPID(pid int) error {
 // running, the error says so.
 //
 // Pid 1 of a container can neither kill nor stop itself, even by SIGKILL or SIGSTOP.
-// There RaiseDefault returns at once, with an error that matches [syscall.EPERM]. Exit
+// There RaiseDefault returns an error that matches [syscall.EPERM]. Exit
 // with 128 plus the signal instead, the code that a shell would report.
 func RaiseDefault(sig os.Signal) error {
 	n, err := number("RaiseDefault", sig)

@@ -4,6 +4,7 @@ package handler
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 	"syscall"
@@ -48,6 +49,7 @@ var actions [signals.Cap + 1]struct {
 
 type replaced struct {
 	kernel.Action
+	stays bool // it is the Go runtime's: see [Remove]
 	inUse bool // the pair is installed, or someone has displaced it and so may call it
 }
 
@@ -151,8 +153,8 @@ var runtimeHandler = kernel.Handler(signals.Preempt)
 // IsForeign reports whether a handler is a function, and not the Go runtime's.
 func IsForeign(handler uintptr) bool { return handler > kernel.Ignore && handler != runtimeHandler }
 
-// isRuntime reports whether act is the Go runtime's action. FreeBSD's libthr has one handler
-// for all, so there the flags are all that tells.
+// isRuntime reports whether act is the Go runtime's action. FreeBSD's libthr puts one handler
+// of its own in front of all, so there the flags are all that tells.
 func isRuntime(act kernel.Action) bool {
 	ours := catchers()[0]
 	return act.Handler > kernel.Ignore && act.Handler == runtimeHandler && !act.Once() && ours.RunningLike(act) == ours
@@ -215,7 +217,8 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 	}
 	p.byDefault = flag(act.Handler != kernel.Ignore && !signals.Harmless().Has(sig) && sig != InterruptSignal)
 	p.call, p.exposed = call, flag(call != 0 && !act.BlocksAll())
-	p.isRuntime = flag(isRuntime(act) && sig != InterruptSignal)
+	a.replaced[i].stays = isRuntime(act) && sig != InterruptSignal
+	p.returns = flag(a.replaced[i].stays && runtime.FuncForPC(p.function) != nil)
 	p.calls.Store(0)
 	return i, nil
 }
@@ -224,7 +227,7 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 // another meanwhile, that one stays. So does the handler in front of the Go runtime's, for
 // the sake of [AwaitForwarded].
 func Remove(sig syscall.Signal) error {
-	if bySignal[sig].pairs[actions[sig].entry/2].isRuntime != 0 {
+	if a := &actions[sig]; a.replaced != nil && a.replaced[a.entry/2].stays {
 		return nil
 	}
 	for {

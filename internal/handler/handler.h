@@ -495,13 +495,15 @@ call:
 	Unshield(unshielded)
 unshielded:
 	Get(vPair, rP)
-	Load(pair_isRuntime, rP, rA)
+	Load(pair_returns, rP, rA)
 	IfZero(rA, jump)
 	LoadPtr(pair_function, rP, rP)
 	CallFunction
 	JMP	done
 jump:
-	// Any other function may leave by siglongjmp.
+	// Any other function may leave by siglongjmp or sigreturn.
+	Get(vSignal, rP)
+	StoreConst(1, perSignal_jumped, rP)
 	CountOut
 	Get(vPair, rP)
 	LoadPtr(pair_function, rP, rP)

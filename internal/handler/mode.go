@@ -39,12 +39,16 @@ var givenUp [signals.Cap + 1]uint32
 // can stop such a thread from ending the process, so a hold must not begin beside one.
 //
 // A debugger may keep a thread there, so AwaitForwarded gives up on it in the end, for good.
-func AwaitForwarded(sig syscall.Signal) {
+//
+// It reports whether a thread has gone on to any other handler since the last call. Only a
+// look at the threads can tell whether that one has finished.
+func AwaitForwarded(sig syscall.Signal) (jumped bool) {
 	const patience = 5 * time.Second
+	s := &bySignal[sig]
 	for pause := (kernel.Backoff{}); ; pause.Wait() {
-		if n := bySignal[sig].forwarding.inside(); n <= givenUp[sig] || pause.Waited() > patience {
+		if n := s.forwarding.inside(); n <= givenUp[sig] || pause.Waited() > patience {
 			givenUp[sig] = n
-			return
+			return s.jumped.Load() != 0 && s.jumped.Swap(0) != 0
 		}
 	}
 }

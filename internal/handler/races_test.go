@@ -19,7 +19,8 @@ import (
 
 // What a thread does that is part of the way through the handler when Go code changes something.
 
-func TestTheRuntimesHandlerReturnsToOursWhichStays(t *testing.T) {
+// FreeBSD's libthr calls the runtime's handler from one of its own, which does not return.
+func TestTheHandlerStaysInFrontOfTheRuntimesAndCountsItselfOut(t *testing.T) {
 	kt.Isolate(t, func() {
 		c := kt.Notify(usr1)
 		kt.Must(t, kt.Hold(t, usr1).Release())
@@ -28,6 +29,9 @@ func TestTheRuntimesHandlerReturnsToOursWhichStays(t *testing.T) {
 			kt.Receive(t, "the signal", c)
 			begun, ended := handler.Forwarding(usr1)
 			kt.Equal(t, "begun and ended", [2]uint32{begun, ended}, [2]uint32{n + 1, n + 1})
+		}
+		if runtime.GOOS != "freebsd" {
+			kt.Equal(t, "it has jumped to the runtime's handler, and not called it", handler.AwaitForwarded(usr1), false)
 		}
 	})
 }

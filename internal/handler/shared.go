@@ -87,10 +87,12 @@ const (
 )
 
 type perSignal struct {
-	pairs        *[maxPairs]pair
-	_            [8 - pointerSize]byte
-	_            [0]uint64 // the kernel reads the next field as a sigset_t
-	only         words     // the set of this signal alone
+	_     [0]uint64
+	pairs *[maxPairs]pair
+	_     [8 - pointerSize]byte
+	only  words // the set of this signal alone, aligned for the kernel to read as a sigset_t
+	_     [16 - wordsSize]byte
+
 	mode         atomic.Uint32
 	isJobControl uint32
 	lastArrival  atomic.Uint32 // the count of job-control signals when this one last came
@@ -98,7 +100,7 @@ type perSignal struct {
 	unrecorded   atomic.Uint32 // held instances that came with no siginfo, and have no slot
 	forwarding   stretch       // handlers that have chosen to let the signal have its effect
 	defaulting   stretch       // handlers that have made SIG_DFL the action for a moment
-	_            [1<<signalShift - wordsSize - 44]byte
+	jumped       atomic.Uint32 // one has gone on to a function that does not return to it
 }
 
 // A pair is what the handler knows of the action that two of its entry points replaced.
@@ -110,7 +112,7 @@ type pair struct {
 	byDefault uint32           // where there is no call, take the default action
 	exposed   uint32           // function lets other signals in, and so may the handler's action
 	inRing    [2]atomic.Uint32 // by entry point: an unread record that others merge with
-	isRuntime uint32           // function is the Go runtime's handler
+	returns   uint32           // function is the Go runtime's, and so comes back unless the process ends
 	_         [28]byte
 }
 

@@ -34,7 +34,8 @@ type System struct {
 	exec    execution
 	exempt  exemption
 
-	// The Go runtime's own handler has been the action of these since the last look at the threads.
+	// Since the last look at the threads, one may have gone to the Go runtime's handler with
+	// one of these, uncounted.
 	exposed signals.Set
 
 	arrived, noted, batch []siginfo.Info          // for the next Read
@@ -164,11 +165,13 @@ func (s *System) setBlockable() {
 }
 
 // awaitEffects returns when no signal of set that came before it was caught is still on its
-// way to its effect. The handler knows those that it has forwarded. Only the threads can tell
-// of one that the kernel has given straight to the runtime.
+// way to its effect. The handler knows of most that it has forwarded. Only the threads can tell
+// of the others, and of one that the kernel has given straight to the runtime.
 func (s *System) awaitEffects(set signals.Set) {
 	for sig := range set.All() {
-		handler.AwaitForwarded(sig)
+		if handler.AwaitForwarded(sig) {
+			s.exposed = s.exposed.With(sig)
+		}
 	}
 	if s.exposed.Meets(set) {
 		runtime.LockOSThread()
