@@ -5,8 +5,12 @@ package cthread
 /*
 #cgo LDFLAGS: -lrt
 #include <signal.h>
+#include <stdint.h>
 #include <string.h>
 #include <time.h>
+
+// It has bits in every byte, which an address in this program may not.
+#define POINTER ((void *)(UINTPTR_MAX / 7 * 3))
 
 static siginfo_t seen;
 static int deliveries;
@@ -25,14 +29,14 @@ static int installKeeper(int sig) {
 }
 
 static int fire(int sig) {
-	struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = sig, .sigev_value.sival_ptr = &seen};
+	struct sigevent event = {.sigev_notify = SIGEV_SIGNAL, .sigev_signo = sig, .sigev_value.sival_ptr = POINTER};
 	struct itimerspec soon = {.it_value.tv_nsec = 1};
 	timer_t timer;
 	return timer_create(CLOCK_MONOTONIC, &event, &timer) < 0 ? -1 : timer_settime(timer, 0, &soon, NULL);
 }
 
 static int kept(void) { return __atomic_load_n(&deliveries, __ATOMIC_SEQ_CST); }
-static int keptTheTimers(void) { return seen.si_code == SI_TIMER && seen.si_value.sival_ptr == &seen; }
+static int keptTheTimers(void) { return seen.si_code == SI_TIMER && seen.si_value.sival_ptr == POINTER; }
 static int keptSender(void) { return seen.si_code == SI_USER ? seen.si_pid : -1; }
 */
 import "C"
