@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -99,7 +100,11 @@ func build(t *testing.T, mode, file string) string {
 	}
 	dir := t.TempDir()
 	library, host := filepath.Join(dir, file), filepath.Join(dir, "host")
-	run(t, "go", "build", "-buildmode="+mode, "-o", library, "./testdata/library")
+	args := []string{"build", "-buildmode=" + mode, "-o", library}
+	if runtime.GOOS == "darwin" && mode == "c-shared" { // dyld searches the rpath only for such a name
+		args = append(args, "-ldflags=-extldflags=-Wl,-install_name,@rpath/"+file)
+	}
+	run(t, "go", append(args, "./testdata/library")...)
 	cc := strings.Fields(run(t, "go", "env", "CC"))
 	run(t, cc[0], append(cc[1:], "-Wall", "-I", dir, "-o", host, "testdata/host.c", library, "-pthread", "-Wl,-rpath,"+dir)...)
 	return host

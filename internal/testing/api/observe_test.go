@@ -71,6 +71,8 @@ func TestEverySafeSignalIsNotedByTheTimeAChannelHasIt(t *testing.T) {
 		set := sigmask.Safe().Intersect(span(1, 31))
 		if linux {
 			set = kt.Usable(sigmask.Safe()).Intersect(span(1, 64)).Minus(kt.Numbered(kt.RTMin))
+		} else if macOS { // where the runtime drops a SIGPIPE that is sent
+			set.Remove(syscall.SIGPIPE)
 		}
 		c := make(chan os.Signal, 1)
 		for sig := range set.All() {

@@ -49,9 +49,12 @@ func TestOneThreadsMaskDoesNotProtectTheProcess(t *testing.T) {
 
 func TestNewThreadsUnblockWhatTheRuntimeWants(t *testing.T) {
 	wanted := []os.Signal{hup, syscall.SIGINT, syscall.SIGQUIT, term, syscall.SIGCHLD,
-		syscall.SIGPROF, syscall.SIGURG, syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL}
+		syscall.SIGPROF, syscall.SIGSEGV, syscall.SIGBUS, syscall.SIGFPE, syscall.SIGILL}
 	if linux {
 		wanted = append(wanted, syscall.Signal(34))
+	}
+	if !macOS { // where syscall.Exec waits for a request to preempt that its thread blocks
+		wanted = append(wanted, syscall.SIGURG)
 	}
 	kt.Child{Inherit: kt.BlockAtStart(t, append(wanted, usr1)...)}.Run(t, func() {
 		kt.Pin(t)

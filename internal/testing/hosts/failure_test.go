@@ -20,10 +20,7 @@ import (
 // failExec makes a call of Exec that gets as far as the system call.
 func failExec(t *testing.T, attr sigmask.ExecAttr) {
 	t.Helper()
-	err := sigmask.Exec(kt.TruncatedProgram(), []string{"truncated"}, nil, attr)
-	if !macOS { // which has several numbers for a bad program
-		kt.Fails(t, err, syscall.ENOEXEC)
-	}
+	kt.Fails(t, sigmask.Exec(kt.TruncatedProgram(), []string{"truncated"}, nil, attr), syscall.ENOEXEC)
 }
 
 // Go raises the soft limit for itself, and gives other programs the one that it began with.
@@ -63,6 +60,9 @@ func TestAFailedExecLeavesTheLimitOnFiles(t *testing.T) {
 
 // The runtime preempts a thread with SIGURG, and sends no other until that has arrived.
 func TestAFailedExecDiscardsNoSIGURG(t *testing.T) {
+	if macOS {
+		t.Skip("on macOS syscall.Exec waits for a request to preempt that a thread blocks")
+	}
 	kt.Child{Setup: kt.WithTruncatedProgram(t)}.Run(t, func() {
 		var thread *sigmask.Thread
 		other := kt.NewThread()

@@ -15,7 +15,7 @@ func WithTruncatedProgram(t testing.TB) func(*exec.Cmd) {
 		self, err := os.Open(cmd.Path)
 		Must(t, err)
 		defer self.Close()
-		head := make([]byte, 16)
+		head := make([]byte, 12) // macOS kills the process if the file's type, which comes next, is there too
 		_, err = self.Read(head)
 		Must(t, err)
 		path := filepath.Join(t.TempDir(), "truncated")
