@@ -4,6 +4,7 @@ package hold
 
 import (
 	"errors"
+	"runtime"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/dispatch"
@@ -11,6 +12,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // Fork runs f on this locked thread with the kernel's mask set to exactly mask, and with no
@@ -76,6 +78,13 @@ func Exec(e dispatch.Exec) error {
 	defer unlockActions()
 	if !handler.Supported() {
 		e.Pass = signals.Set{}
+	}
+	if call := e.Call; runtime.GOOS == "darwin" {
+		// There syscall.Exec waits until each request to preempt has reached its handler.
+		e.Call = func() (err error) {
+			thread.WithoutSleepers(func() { err = call() })
+			return err
+		}
 	}
 	return process.Exec(e)
 }

@@ -8,7 +8,6 @@ import (
 	"runtime"
 	"sync/atomic"
 	"syscall"
-	"time"
 
 	"github.com/go-sigmask/sigmask/internal/bubble"
 	"github.com/go-sigmask/sigmask/internal/handler"
@@ -30,7 +29,8 @@ func Wait(ctx context.Context, set signals.Set, takeKept func() (siginfo.Info, b
 				return nil
 			}
 			var err error
-			switch info, err = kernel.Sigwait(set.With(interrupt)); {
+			sleeping(func() { info, err = kernel.Sigwait(set.With(interrupt)) })
+			switch {
 			case err == syscall.EINTR:
 			case err != nil || info.Signal != interrupt:
 				return err
@@ -70,24 +70,29 @@ func Suspend(ctx context.Context, mask signals.Set) error {
 		if !w.mask.Has(syscall.SIGURG) {
 			mask = mask.With(syscall.SIGURG)
 		}
-		for ctx.Err() == nil {
-			// What an exec is passing on must stay in the kernel's queue.
-			if err := kernel.Sigsuspend(mask.Union(handler.BlockedEverywhere()).Without(interrupt)); err != syscall.EINTR {
-				return err
-			}
-			// On macOS a child's exit ends the call too, and then only the
-			// return from a handler puts the mask back.
-			if now, err := kernel.Sigprocmask(kernel.Block, signals.Set{}); err != nil {
-				return err
-			} else if now.Has(interrupt) {
-				break
-			}
-			if err := handler.Interrupt(kernel.Self()); err != nil {
-				return err
-			}
+		var err error
+		for over := false; !over && err == nil && ctx.Err() == nil; {
+			sleeping(func() { over, err = sigsuspend(mask) })
+		}
+		if err != nil {
+			return err
 		}
 		return ctx.Err()
 	})
+}
+
+// sigsuspend reports whether the wait is over: a handler has run, or a call has failed.
+func sigsuspend(mask signals.Set) (over bool, err error) {
+	// What an exec is passing on must stay in the kernel's queue.
+	if err := kernel.Sigsuspend(mask.Union(handler.BlockedEverywhere()).Without(interrupt)); err != syscall.EINTR {
+		return true, err
+	}
+	// On macOS a child's exit ends the call too, and then only the return from a handler
+	// puts the mask back.
+	if now, err := kernel.Sigprocmask(kernel.Block, signals.Set{}); err != nil || now.Has(interrupt) {
+		return true, err
+	}
+	return false, handler.Interrupt(kernel.Self())
 }
 
 // A window is the time in which SIGPROF is blocked for a wait.
@@ -139,11 +144,8 @@ func interruptWhenDone(ctx context.Context) (stop func()) {
 	cancel := context.AfterFunc(ctx, func() {
 		defer sent.Open()
 		handler.Interrupt(self)
-		// On macOS another thread's sigwait can take it.
-		for pause := (kernel.Backoff{}); runtime.GOOS == "darwin" && !awake.Load(); pause.Wait() {
-			if pause.Waited() > 100*time.Millisecond {
-				kernel.Tkill(self, interrupt)
-			}
+		if runtime.GOOS == "darwin" {
+			insist(self, awake.Load)
 		}
 	})
 	return func() {

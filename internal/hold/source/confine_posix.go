@@ -36,11 +36,13 @@ func (s *System) BeginExec(set signals.Set) error {
 		s.threads.AllowForks()
 		return err
 	}
+	s.relay.Stop() // it would take what is put back
 	s.exec = execution{begun: true, set: set, mask: mask, blocking: map[kernel.ThreadID]bool{kernel.Self(): true}}
 	return nil
 }
 
 func (s *System) EndExec() (err error) {
+	defer s.relay.Start(s.claims.Held.Intersect(unreachable))
 	defer s.threads.AllowForks()
 	defer runtime.UnlockOSThread()
 	e := s.exec

@@ -19,6 +19,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // System is the handler, and the kernel's queue. This file decides what the handler does with
@@ -33,6 +34,7 @@ type System struct {
 	stamped signals.Set // not caught, but it discards a signal that is
 	exec    execution
 	exempt  exemption
+	relay   thread.Relay // of the held signals that are unreachable
 
 	// Since the last look at the threads, one may have gone to the Go runtime's handler with
 	// one of these, uncounted.
@@ -43,6 +45,15 @@ type System struct {
 	lookDue               atomic.Bool             // a mask has changed, or the timer may have fired
 	look                  *time.Timer             // wakes the reader for [masks.Threads.FindDirected]
 }
+
+// unreachable are the signals that every thread blocks, since the process began that way, on
+// a kernel that has no call to poll for them.
+var unreachable = func() (set signals.Set) {
+	if runtime.GOOS == "darwin" {
+		set, _ = masks.Own()
+	}
+	return set
+}()
 
 // Restless returns the signals that add a record for each thread that they reach. The ring
 // must not fill with those as threads come and go.
@@ -72,6 +83,10 @@ func (s *System) Catch(c dispatch.Claims, anew signals.Set) (err error) {
 		if err := s.watcher.Begin(added); err != nil {
 			return err
 		}
+	}
+	if set := c.Held.Intersect(unreachable); set != s.relay.Set() {
+		s.relay.Stop()
+		defer s.relay.Start(set)
 	}
 	changed := anew.Union(differ(old.Held, c.Held)).Union(differ(old.Guarded, c.Guarded)).
 		Union(differ(old.Observed, c.Observed)).Union(differ(s.stamped, stamped))

@@ -47,9 +47,6 @@ func TestHoldKeepsEverySafeSignal(t *testing.T) {
 	} {
 		kt.Run(t, name, func(t *testing.T) {
 			kt.NeedHold(t)
-			if macOS && name == "inherited as blocked" {
-				t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
-			}
 			kt.Child{Inherit: c.inherit}.Run(t, func() {
 				c.before()
 				h, err := sigmask.Hold(sigmask.Safe())
@@ -93,9 +90,6 @@ func TestHeldSignalsReachOsSignalOnlyAtRelease(t *testing.T) {
 // With the signals blocked on every thread, no handler announces them.
 func TestAParkedWaiterGetsWhatOthersFetch(t *testing.T) {
 	kt.NeedHold(t)
-	if macOS {
-		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
-	}
 	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
 		runtime.GOMAXPROCS(1) // so that this goroutine gets to the kernel first
 		one, both := kt.Hold(t, usr2), kt.Hold(t, usr1, usr2)
@@ -232,7 +226,7 @@ func TestReleaseLeavesWhatAThreadBlocksForItself(t *testing.T) {
 func TestReleaseKeepsPendingWhatEveryThreadBlocks(t *testing.T) {
 	kt.NeedHold(t)
 	if macOS {
-		t.Skip("macOS cannot take a signal that every thread blocks without waiting for it")
+		t.Skip("macOS keeps such a signal with the first thread, and shows a thread only its own")
 	}
 	kt.Child{Inherit: kt.BlockAtStart(t, usr1, usr2)}.Run(t, func() {
 		h := kt.Hold(t, usr1, usr2)
