@@ -534,10 +534,12 @@ byDefault:
 	Sigaction
 	IfNotZero(rA, returned) // raising would only come back here
 
+	WatchForStop
 	Raise
 	Get(vSignal, rP)
 	AddConst(perSignal_only, rP)
 	SetMask(const_sigUnblock)
+	AwaitStop
 
 	// The process has stopped and continued, or is pid 1. If the action was the
 	// default already, another thread may be about to put the true one back.

@@ -1,12 +1,36 @@
 // The calls that handler.h makes, as each system takes them. Their arguments are in
 // the locals vArg0 to vArg3. OpenBSD and macOS take calls only from their C library,
-// where none of these fails, so errno stays as it is.
+// so one that fails changes errno.
 
 #ifdef GOOS_openbsd
 #define LIBC
 #define GetTID Call(libc_getthrid); Put(rA, vTID)
 // Thread 0 is the caller. A stop signal from kill would stop only the other threads.
 #define Raise PutConst(0, vArg0); Pass(vSig, vArg1); PutConst(0, vArg2); Call(libc_thrkill)
+
+// Any thread may take a stop signal all the same, so SIG_DFL must stay until a kqueue has
+// counted a SIGCONT: see stopWatch in calls_openbsd.go. These calls fail without a descriptor.
+#define WatchForStop \
+	Errno; Load(0, rP, rA); Put(rA, vErrno); \
+	PutConst(const_closeOnExec, vArg0); Call(libc_kqueue1); Put(rA, vKqueue); \
+	Watch(stopWatch_change, vArg1); PutConst(1, vArg2); \
+	PutConst(0, vArg3); PutConst(0, vArg4); PutConst(0, vArg5); Kevent
+#define AwaitStop \
+	PutConst(0, vArg1); PutConst(0, vArg2); \
+	Watch(stopWatch_event, vArg3); PutConst(1, vArg4); Watch(stopWatch_patience, vArg5); Kevent; \
+	Call(libc_close); \
+	Errno; Get(vErrno, rA); Store(rA, 0, rP)
+#define Errno Call(libc_errno); Put(rA, vArg0); Get(vArg0, rP)
+#ifdef GOARCH_amd64
+#define Watch(off, v) LEAQ ·watch+off(SB), rP; Put(rP, v)
+#define Kevent Pass(vKqueue, vArg0); Get(vArg3, CX); Get(vArg4, R8); Get(vArg5, R9); Call(libc_kevent)
+#else
+#define Watch(off, v) MOVD $·watch+off(SB), rP; Put(rP, v)
+#define Kevent Pass(vKqueue, vArg0); Get(vArg4, R4); Get(vArg5, R5); Call(libc_kevent)
+#endif
+#else
+#define WatchForStop
+#define AwaitStop
 #endif
 #ifdef GOOS_darwin
 #define APPLE
@@ -17,7 +41,12 @@
 #ifdef APPLE
 #define LIBC
 #define GetTID Call(libc_pthread_self); Put(rA, vTID)
-#define Raise SendAgain
+// From kill, another thread could take it once the action is back. But libdispatch's threads
+// refuse pthread_kill.
+#define Raise \
+	GetTID; Pass(vTID, vArg0); Pass(vSig, vArg1); Call(libc_pthread_kill); \
+	IfZero(rA, raised); SendAgain; \
+raised:
 #endif
 
 #ifdef LIBC
@@ -79,3 +108,9 @@ raised:
 #define vStretch 240  // the one that choose has begun
 #define vLink 248     // the return address, during CallFunction
 #define LOCALS 256
+
+// The default action has no slot, request or mask to change, so OpenBSD's reuses those.
+#define vKqueue vSlot
+#define vErrno vRequest
+#define vArg4 vNew
+#define vArg5 vWord

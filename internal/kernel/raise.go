@@ -45,6 +45,18 @@ func raise(sig syscall.Signal) (err error) {
 	}
 	// Raised while blocked, it merges with an instance that was pending, so
 	// the process stops once and not twice.
+	if signals.Stopping().Has(sig) {
+		return Stop(sig)
+	}
+	return letIn(sig)
+}
+
+// Stop raises sig, whose action is to stop the process, on this locked thread. It returns when
+// the process has been continued, or the kernel has declined to stop it.
+func Stop(sig syscall.Signal) error { return untilContinued(func() error { return letIn(sig) }) }
+
+// letIn raises sig on this locked thread, whether or not that blocks it.
+func letIn(sig syscall.Signal) error {
 	if err := Raise(sig); err != nil {
 		return err
 	}

@@ -56,7 +56,7 @@ func (s *System) Raise(list []siginfo.Info) (heard signals.Set, err error) {
 	}
 	// The process stops once, since its SIGCONT would discard the other stop signals.
 	for sig := range stops.All() {
-		check(sig, kernel.Raise(sig))
+		check(sig, kernel.Stop(sig))
 		heard = heard.With(sig)
 		break
 	}

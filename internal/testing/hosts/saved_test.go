@@ -101,7 +101,7 @@ func TestASavedHandlerOfARealtimeSignalDiesByDefault(t *testing.T) {
 }
 
 func TestASavedHandlerStopsByDefault(t *testing.T) {
-	if !linux && !freebsd {
+	if openbsd {
 		t.Skip("here a stop signal goes to the process, so a thread cannot tell when its action has run")
 	}
 	afterASavedHandlerIsBack(t, func(t *testing.T, putBack func(syscall.Signal)) {
