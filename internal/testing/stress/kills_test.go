@@ -58,17 +58,20 @@ func upTo(random *rand.Rand, d time.Duration) time.Duration {
 	return time.Duration(random.Int64N(int64(d)))
 }
 
-// kill starts a victim, and sends it SIGTERM at a random time.
-func kill(t *testing.T, load string, random *rand.Rand) (k killing) {
+// kill starts a victim, and sends it SIGTERM at a random time, or with aim as soon as it is
+// seen at work.
+func kill(t *testing.T, load string, random *rand.Rand, aim bool) (k killing) {
 	var sent time.Time
 	k.cut = outlive(t, func(victim *os.Process, l *ledger) {
-		if random.IntN(4) == 0 { // races with the first call, which installs the handler
+		if aim {
+			kt.Eventually(t, "the victim is at work", l.inside)
+		} else if random.IntN(4) == 0 { // races with the first call, which installs the handler
 			spin(upTo(random, 300*time.Microsecond))
 		} else {
 			kt.Eventually(t, "the victim works", func() bool { return l.begun.Load() > 0 })
 			time.Sleep(upTo(random, 5*time.Millisecond))
 		}
-		k.aimed, sent = l.inside(), time.Now()
+		k.aimed, sent = aim || l.inside(), time.Now()
 		l.signalled.Store(true)
 		kt.Must(t, victim.Signal(term))
 		if random.IntN(4) == 0 {
@@ -84,13 +87,14 @@ func guardedLoads() []string {
 	return slices.DeleteFunc(slices.Sorted(maps.Keys(workloads)), func(name string) bool { return name == unguarded })
 }
 
-// killMany kills at least n victims, and goes on until it has met one at work.
+// killMany kills n victims. It aims at the first, since a slow machine spends little of its
+// time in the work itself.
 func killMany(t *testing.T, load string, seed uint64, n int) (summary string) {
 	random := rand.New(rand.NewPCG(seed, 0))
 	var aimed, cut int
 	var times []time.Duration
-	for len(times) < n || aimed == 0 {
-		k := kill(t, load, random)
+	for i := range n {
+		k := kill(t, load, random, i == 0)
 		times = append(times, k.took.Round(10*time.Microsecond))
 		if k.aimed {
 			aimed++
@@ -122,7 +126,7 @@ func TestRandomKills(t *testing.T) {
 
 func TestTheLedgerShowsWorkThatIsCutShort(t *testing.T) {
 	random := rand.New(rand.NewPCG(0, 0))
-	kt.Eventually(t, "a victim with no guard ends at work", func() bool { return kill(t, unguarded, random).cut })
+	kt.Eventually(t, "a victim with no guard ends at work", func() bool { return kill(t, unguarded, random, true).cut })
 }
 
 // The runtime takes some microseconds to end the process, and nothing can stop it. A guard must
