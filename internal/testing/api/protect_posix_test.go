@@ -56,7 +56,7 @@ func TestASectionKeepsEverySafeSignalFromNotify(t *testing.T) {
 	kt.Isolate(t, func() {
 		for sig := range kt.Usable(sigmask.Safe()).All() {
 			c := kt.Notify(sig)
-			if kernel.Handler(sig) == kernel.Default {
+			if kernel.Handler(sig) == kernel.Default || macOS && sig == syscall.SIGPIPE {
 				continue // os/signal cannot have it
 			}
 			kt.Protect(t, of(sig), func() {

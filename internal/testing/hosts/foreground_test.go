@@ -54,7 +54,7 @@ func useTerminal(t *testing.T, sig syscall.Signal, observes bool, rounds int) {
 		if sig == ttin {
 			kt.Must(t, readTerminal())
 		} else {
-			kt.Must(t, unix.IoctlSetPointerInt(kt.TerminalFD, unix.TIOCSPGRP, os.Getpid()))
+			kt.Must(t, takeTerminal())
 		}
 		// Later a signal can come before the handler is back in place of the default action.
 		if _, noted := o.Next(); round == 0 {

@@ -71,6 +71,15 @@ func readTerminal() error {
 	}
 }
 
+// takeTerminal tries again too. On macOS the call never starts over by itself.
+func takeTerminal() error {
+	for {
+		if err := unix.IoctlSetPointerInt(kt.TerminalFD, unix.TIOCSPGRP, os.Getpid()); err != syscall.EINTR {
+			return err
+		}
+	}
+}
+
 func TestABackgroundReadDuringAHoldIsEIO(t *testing.T) {
 	for name, set := range map[string]sigmask.SigSet{"Safe": sigmask.Safe(), "SIGTTIN": of(ttin)} {
 		kt.Run(t, name, func(t *testing.T) {
@@ -120,11 +129,7 @@ func TestABackgroundReadAfterAHoldSendsSIGTTIN(t *testing.T) {
 func TestABackgroundJobTakesTheTerminalDuringAHold(t *testing.T) {
 	asBackgroundJob(t, []string{"exit 0"}, func() {
 		h := kt.Hold(t, ttou)
-		err := error(syscall.EINTR)
-		for err == syscall.EINTR {
-			err = unix.IoctlSetPointerInt(kt.TerminalFD, unix.TIOCSPGRP, os.Getpid())
-		}
-		kt.Must(t, err)
+		kt.Must(t, takeTerminal())
 		kt.Must(t, h.Release())
 		kt.NoThreadBlocks(t, of(ttou))
 	})

@@ -35,6 +35,9 @@ func growStack() {
 
 func TestALibrarysHandlerWithoutSA_ONSTACK(t *testing.T) {
 	kt.Run(t, "crashes the program", func(t *testing.T) {
+		if runtime.GOOS == "darwin" || runtime.GOOS == "openbsd" {
+			t.Skip("here a thread raises a signal from the system stack, on which the runtime accepts a handler")
+		}
 		kt.Child{Exits: 2, Says: "without SA_ONSTACK"}.Run(t, func() {
 			kt.Equal(t, "the library has started", startLibrary(), true)
 			debug.SetTraceback("single")
