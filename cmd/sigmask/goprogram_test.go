@@ -3,19 +3,27 @@
 package main
 
 import (
-	"os/exec"
 	"strconv"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/go-sigmask/sigmask"
+	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
 )
 
 const likeGo = "That says little: it looks like a Go program"
+
+func init() {
+	steps["drop the runtime's handlers"] = func() {
+		for sig := range signals.Range(1, 31).Minus(signals.Unblockable()).Without(syscall.SIGHUP).All() {
+			setAction(kernel.Default, sig)
+		}
+	}
+}
 
 // Each signal goes to a Go program that has asked for none.
 func TestAGoProgramsRuntimeDecides(t *testing.T) {
@@ -39,26 +47,25 @@ func TestAGoProgramsRuntimeDecides(t *testing.T) {
 		p.Send(sig)
 		if strings.Contains(verdict, "the runtime ends the process") {
 			p.End() // Its input is open, so nothing else ends it.
+			p = startPlain()
 		} else {
 			contains(t, verdict, "the runtime drops it")
 			kt.Eventually(t, "it has arrived", func() bool { return !kt.ViewOf(t, p.PID).Pending.Has(sig) })
-			survives(t, p)
+			tell(p, "nothing")
+			p.Expect("done")
 		}
-		p = startPlain()
 	}
+	survives(t, p)
 }
 
 func TestAHandlerThatTheProgramChoseSaysEnough(t *testing.T) {
-	kt.NeedView(t)
-	shell := program.Start(t, exec.Command("sh", "-c", `trap 'exit 7' HUP INT TERM USR1; echo ready; read line`))
-	shell.Expect("ready")
-	says(t, shell.PID, term, "is caught, so the program decides.\n")
-	shell.Send(term)
-	shell.Input.Close()
-	kt.Equal(t, "end", shell.End(), "exit 7")
+	p := start(t, "drop the runtime's handlers", "catch")
+	says(t, p.PID, syscall.SIGHUP, "is caught, so the program decides.\n")
+	p.Send(syscall.SIGHUP)
+	p.Expect("took SIGHUP")
 
 	// The runtime leaves the signals of job control alone.
-	p := start(t, "catch SIGTSTP")
+	p = start(t, "catch SIGTSTP")
 	says(t, p.PID, syscall.SIGTSTP, "is caught, so the program decides.\n")
 	p.Send(syscall.SIGTSTP)
 	p.Expect("took SIGTSTP")
