@@ -20,9 +20,14 @@ import (
 // goroutines, or end by [RaiseDefault], which waits for sections.
 //
 // There is no time limit, so f must not wait for a signal of set, as through a context of
-// [os/signal.NotifyContext]. A set without SIGQUIT leaves the user a way out.
+// [os/signal.NotifyContext]. A set without SIGQUIT leaves the user a way out. Without SIGPIPE,
+// a write to a broken standard output still ends the process, as when Ctrl-C has ended tee.
+// Two copies of this package in one process cannot take turns with each other. The page of
+// [limits] has the rest.
 //
 // Protect refuses the sets that [Hold] refuses, without running f, and works wherever that does.
+//
+// [limits]: https://github.com/go-sigmask/sigmask/blob/main/docs/limits.md
 func Protect(set SigSet, f func() error) (err error) {
 	if f == nil {
 		return setError("Protect", set, errNilFunction)

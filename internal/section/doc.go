@@ -16,6 +16,10 @@
 //	either → free    The last section that has it has ended, and it has been handed on. Or it
 //	                 has been raised, or a hold or a taker has it.
 //
+// A nested section never waits, so sections of other signals could keep one waiting for ever
+// with those inside them. Once that has happened in a wait, the signal is buried: until it is
+// free, every new section counts as having it.
+//
 // Whenever the lock is free, the keeper guards the signals of the running sections and no
 // others, and each section that waits has a signal that is closed.
 package section

@@ -79,6 +79,7 @@ type wait struct {
 	patience time.Duration
 	until    time.Time // new sections wait
 	ajar     bool
+	buried   bool
 	old      []*person
 }
 
@@ -112,7 +113,7 @@ func (r *run) mayRaise(sig syscall.Signal) bool {
 
 // update brings the model's waits up to date, and begins the sections that may.
 func (r *run) update() {
-	var closed signals.Set
+	closed, closedToAll := signals.Set{}, false
 	for _, sig := range []syscall.Signal{a, b} {
 		raising := slices.ContainsFunc(r.people[:], func(p *person) bool { return p.raising == sig })
 		if !raising && !r.Waiting().Has(sig) {
@@ -128,14 +129,17 @@ func (r *run) update() {
 		}
 		w.old = slices.DeleteFunc(w.old, func(p *person) bool { return !p.has(sig) || raising && p.raising != 0 })
 		if w.ajar && len(w.old) == 0 {
-			w = &wait{patience: 2 * w.patience, until: time.Now().Add(2 * w.patience)}
+			w = &wait{patience: 2 * w.patience, until: time.Now().Add(2 * w.patience), buried: w.buried}
 		}
 		if r.waits[sig] = w; !w.ajar {
-			closed = closed.With(sig)
+			closed, closedToAll = closed.With(sig), closedToAll || w.buried
 		}
 	}
 	for _, p := range r.people {
-		if p.entering != nil && (len(p.sets) > 0 || !p.entering.Meets(closed)) {
+		if p.entering != nil && (len(p.sets) > 0 || !p.entering.Meets(closed) && !closedToAll) {
+			for sig, w := range r.waits {
+				w.buried = w.buried || len(p.sets) > 0 && p.entering.Has(sig) && !p.has(sig)
+			}
 			p.sets, p.entering = append(p.sets, *p.entering), nil
 		}
 	}
@@ -235,10 +239,12 @@ func (r *run) toggleHold() bool {
 	return true
 }
 
+// notice makes a call that changes nothing, and never waits: no section has its signal.
+func (r *run) notice() { r.turns.Raise(section.Owner(len(r.people)), 3, func() error { return nil }) }
+
 // tick lets a second pass. Turns learns of a signal only in a call, so one comes first.
 func (r *run) tick() bool {
-	s, _ := r.turns.Begin(section.Owner(len(r.people)), signals.Set{})
-	r.turns.End(s)
+	r.notice()
 	time.Sleep(time.Second)
 	return len(r.waits) > 0
 }

@@ -35,6 +35,7 @@ type Turns struct {
 
 	turns           [signals.Cap + 1]*turn // of each signal that waits
 	waiting, closed signals.Set
+	buried          signals.Set // of those: a nested section has had it, and the one around that has not
 	entrants        []*entrant
 	raisers         []*raiser
 }
@@ -63,10 +64,15 @@ type entrant struct {
 func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
 	t.mu.Lock()
 	s := Section{owner: owner}
-	if s.outer, s.nested = t.running[owner]; !s.nested && len(t.running) > 0 {
+	s.outer, s.nested = t.running[owner]
+	added := set.Minus(s.outer)
+	if len(t.running) > 0 && !(s.nested && added.Empty()) {
 		t.settle()
 	}
-	if s.nested || !set.Meets(t.closed) {
+	if s.nested {
+		t.buried = t.buried.Union(added.Intersect(t.waiting))
+	}
+	if s.nested || !t.mustWait(set) {
 		err := t.begin(s, set)
 		t.mu.Unlock()
 		return s, err
@@ -78,6 +84,9 @@ func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
 	e.begun.Wait()
 	return s, e.err
 }
+
+// mustWait is for a section that is not nested. Any may have a buried signal inside it.
+func (t *Turns) mustWait(set signals.Set) bool { return set.Union(t.buried).Meets(t.closed) }
 
 func (t *Turns) begin(s Section, set signals.Set) error {
 	if err := t.keeper.Guard(set); err != nil {
@@ -91,7 +100,7 @@ func (t *Turns) begin(s Section, set signals.Set) error {
 // admit begins the sections that have no reason to wait any more.
 func (t *Turns) admit() {
 	t.entrants = slices.DeleteFunc(t.entrants, func(e *entrant) bool {
-		if e.set.Meets(t.closed) {
+		if t.mustWait(e.set) {
 			return false
 		}
 		e.err = t.begin(Section{owner: e.owner}, e.set)

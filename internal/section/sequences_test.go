@@ -59,6 +59,7 @@ func TestEverySequenceOfSectionsFollowsTheModel(t *testing.T) {
 		{"everything", slices.Sorted(maps.Keys(steps)), 4},
 		{"patience", strings.Fields("0a 0end 1a 1end A tick"), 8},
 		{"two signals", strings.Fields("0a 0end 1b 1end 2ab A B tick"), 6},
+		{"nesting", strings.Fields("0a 0end 1b 1a 1end 1none A tick"), 6},
 		{"raisers", strings.Fields("0ab 0end 0raiseA 1a 1end 2ab 2raiseB tick"), 6},
 	} {
 		t.Run(c.name, func(t *testing.T) {

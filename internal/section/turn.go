@@ -34,7 +34,7 @@ func (t *Turns) settle() {
 			t.close(sig, 2*t.turns[sig].patience)
 		}
 	}
-	if t.waiting = waiting; !wasClosed.Minus(t.closed).Empty() {
+	if t.waiting, t.buried = waiting, t.buried.Intersect(waiting); !wasClosed.Minus(t.closed).Empty() {
 		t.admit()
 	}
 	t.wakeRaisers()

@@ -179,8 +179,10 @@ func relay(t *testing.T, around func(f func())) {
 
 func TestSectionsThatKeepOverlappingLetASignalThrough(t *testing.T) {
 	for name, outer := range map[string][]sigmask.SigSet{
-		"alone":                       nil,
-		"in sections of the same set": {justCtrlC},
+		"alone":                         nil,
+		"in sections of the same set":   {justCtrlC},
+		"in sections of another signal": {justTerm},
+		"in sections of no signal":      {{}},
 	} {
 		kt.Run(t, name, func(t *testing.T) {
 			survives(t, func() {
