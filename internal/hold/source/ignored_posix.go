@@ -5,9 +5,8 @@ package source
 import (
 	"os"
 	"os/signal"
-	"runtime"
+	"slices"
 	"sync/atomic"
-	"time"
 
 	"golang.org/x/sys/unix"
 
@@ -23,29 +22,38 @@ import (
 // for sig by then, sig replaces the last. If that comes too late, nothing has happened, and a
 // longer list gives more time.
 func markIgnored(sig unix.Signal) {
-	const (
-		first, filler     = unix.SIGSTOP, unix.SIGKILL
-		shortest, longest = 1 << 10, 1 << 22
-	)
-	for n := shortest; n <= longest && kernel.Handler(sig) == kernel.Ignore && !signal.Ignored(sig); n *= 2 {
-		list := make([]os.Signal, n)
-		for i := range list {
-			list[i] = filler
-		}
-		list[0] = first
-		unmark(first)
-		var returned atomic.Bool
-		go func() {
-			signal.Ignore(list...)
-			returned.Store(true)
-		}()
-		spinUntil(func() bool { return signal.Ignored(first) || returned.Load() })
-		if kernel.Handler(sig) == kernel.Ignore {
-			replace(&list[n-1], sig)
-		}
-		spinUntil(returned.Load)
-		unmark(first, filler)
+	const shortest, longest = 1 << 9, 1 << 20
+	// Ignore looks at every channel for each signal, so these let a short list last.
+	for range 32 {
+		c := make(chan os.Signal, 1)
+		signal.Notify(c, unix.Signal(0))
+		defer signal.Stop(c)
 	}
+	for n := max(shortest, lastLength/2); n <= longest && kernel.Handler(sig) == kernel.Ignore && !signal.Ignored(sig); n *= 2 {
+		ignoreUnlessWanted(sig, n)
+		lastLength = n
+	}
+}
+
+// lastLength is where to begin. With one processor a list has to outlast a time slice.
+var lastLength int
+
+func ignoreUnlessWanted(sig unix.Signal, length int) {
+	const first, filler = unix.SIGSTOP, unix.SIGKILL
+	list := slices.Repeat([]os.Signal{filler}, length)
+	list[0] = first
+	unmark(first)
+	defer unmark(first, filler)
+	var returned atomic.Bool
+	go func() {
+		signal.Ignore(list...)
+		returned.Store(true)
+	}()
+	waitUntil(func() bool { return signal.Ignored(first) || returned.Load() })
+	if kernel.Handler(sig) == kernel.Ignore {
+		replace(&list[length-1], sig)
+	}
+	waitUntil(returned.Load)
 }
 
 // unmark makes signal.Ignored false for signals that cannot be caught.
@@ -55,13 +63,11 @@ func unmark(sigs ...os.Signal) {
 	signal.Stop(c)
 }
 
-// spinUntil keeps its processor for a while, so that the goroutine that it waits for gets
-// another, and then lets that goroutine have this one.
-func spinUntil(done func() bool) {
-	for start := kernel.Now(); !done(); {
-		if kernel.Now()-start > time.Millisecond {
-			runtime.Gosched()
-		}
+// waitUntil wakes by a timer, so it gets to look even while the goroutine that it waits for has
+// the only free processor.
+func waitUntil(done func() bool) {
+	for pause := (kernel.Backoff{}); !done(); {
+		pause.Wait()
 	}
 }
 

@@ -37,7 +37,7 @@ func TestASignalIgnoredAtStartNeverKills(t *testing.T) {
 		for range 6 {
 			stops = append(stops, kt.Repeat(func() { kt.RaiseHere(t, sig) }))
 		}
-		for range kt.AtLeast(kt.Count(20, 3)) {
+		for range kt.AtLeast(kt.Count(100, 15)) {
 			guardOnce()
 		}
 		for _, stop := range stops {
@@ -50,7 +50,7 @@ func TestASignalIgnoredAtStartNeverKills(t *testing.T) {
 func TestNotifyOfASignalIgnoredAtStartIsNeverUndone(t *testing.T) {
 	ignoredAtStart(t, func(t *testing.T, sig syscall.Signal, guardOnce func()) {
 		random := rand.New(rand.NewPCG(uint64(sig), 0))
-		for round := range kt.AtLeast(kt.Count(100, 10)) {
+		for round := range kt.AtLeast(kt.Count(500, 50)) {
 			guardOnce()
 			kt.Equal(t, "signal.Ignored when nobody has called Notify", signal.Ignored(sig), true)
 
