@@ -98,7 +98,7 @@ func checkFormat(path string) error {
 		return nil // exec needs no permission to read
 	}
 	defer file.Close()
-	var head [256]byte
+	var head [4096]byte // FreeBSD reads a page of a script's first line
 	n, _ := file.Read(head[:])
 	if script, ok := strings.CutPrefix(string(head[:n]), "#!"); ok {
 		line, _, _ := strings.Cut(script, "\n")

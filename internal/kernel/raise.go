@@ -5,6 +5,7 @@ package kernel
 import (
 	"errors"
 	"fmt"
+	"runtime"
 	"syscall"
 
 	"golang.org/x/sys/unix"
@@ -28,7 +29,7 @@ func RaiseDefault(sig syscall.Signal) error {
 	switch {
 	case err != nil || raised != nil:
 		return errors.Join(raised, err)
-	case unix.Getpid() == 1:
+	case unix.Getpid() == 1 && !(runtime.GOOS == "freebsd" && sig == unix.SIGSTOP):
 		return fmt.Errorf("the process is still running: the kernel shields pid 1 from default actions: %w", unix.EPERM)
 	case !signals.Stopping().Has(sig):
 		return errors.New("the process is still running: a debugger or another handler took the signal")
