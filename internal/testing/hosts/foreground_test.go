@@ -21,6 +21,9 @@ import (
 // after fg. The job loses nothing by that, and another fg brings it back.
 func TestAJobThatObservesItsTerminalsSignalsComesBackByFg(t *testing.T) {
 	kt.SkipOnGVisor(t, "has terminals that send no signals")
+	if openbsd {
+		t.Skip("on OpenBSD the stopped call itself can fail after fg, with EAGAIN or ENOTTY")
+	}
 	for name, c := range map[string]struct {
 		sig      syscall.Signal
 		observes bool
