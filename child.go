@@ -48,8 +48,8 @@ func Start(cmd *exec.Cmd, c Child) error {
 // Its error is returned as it is. It must not wait for a call of this package.
 //
 // Pdeathsig fires when this thread ends, so keep it locked for as long as the child should
-// live. The error matches [syscall.EBUSY] if the thread has a signal pending that c does not
-// block. After a flood, as with Start, it matches [syscall.EAGAIN]; the child may have begun.
+// live. The error matches [syscall.EBUSY] if a signal that c does not block is pending for
+// this thread alone. After a flood, as with Start, it matches [syscall.EAGAIN]; the child may have begun.
 func StartHere(c Child, start func() error) error {
 	if start == nil {
 		return opError("StartHere", errNilFunction)

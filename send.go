@@ -51,14 +51,14 @@ func checkPID(pid int) error {
 // Like a signal, it first waits for the sections of [Protect] that have sig, but not for those
 // that are in RaiseDefault themselves.
 //
-// For a stop signal it returns after SIGCONT, with everything as before; in an
-// orphaned process group the kernel stops only for SIGSTOP. For a signal that is
-// ignored by default it returns at once. If a fatal signal leaves the process
-// running, the error says so.
+// For a stop signal it returns after SIGCONT, with everything as before. In an orphaned process
+// group the kernel stops only for SIGSTOP; FreeBSD does not count a daemon's new session as
+// one. For a signal that is ignored by default it returns at once. If a fatal signal leaves
+// the process running, the error says so.
 //
-// Pid 1 of a container can neither kill nor stop itself, even by SIGKILL or SIGSTOP.
-// There RaiseDefault returns an error that matches [syscall.EPERM]. Exit
-// with 128 plus the signal instead, the code that a shell would report.
+// Pid 1, as of a container, cannot kill itself, even by SIGKILL, nor stop itself, except by
+// SIGSTOP on FreeBSD. The error then matches [syscall.EPERM]. Exit with 128 plus the signal
+// instead, the code that a shell would report.
 func RaiseDefault(sig os.Signal) error {
 	n, err := number("RaiseDefault", sig)
 	if err != nil {

@@ -24,7 +24,6 @@ import (
 	"log/slog"
 	"os"
 	"os/exec"
-	"runtime"
 	"strings"
 	"syscall"
 	"time"
@@ -143,9 +142,6 @@ func (d *daemon) upgrade() error {
 	attr := sigmask.ExecAttr{
 		Ignored: sigmask.Of(syscall.SIGHUP),
 		Blocked: d.config.Stop.Union(sigmask.Of(syscall.SIGUSR2)),
-	}
-	if runtime.GOOS == "darwin" { // A hold there cannot take what was blocked at the start.
-		attr = sigmask.ExecAttr{Ignored: control}
 	}
 	return sigmask.Exec(path, os.Args, os.Environ(), attr)
 }
