@@ -88,6 +88,7 @@ func (r *run) must(err error) {
 
 // refused reports whether err is one that the kernel was told to give. Any other is a fault.
 func (r *run) refused(err error) bool {
+	synctest.Wait() // for whoever the call has woken
 	if !errors.Is(err, errRefused) {
 		r.must(err)
 	}
@@ -165,6 +166,8 @@ func (r *run) holding() (set signals.Set) {
 // settle waits until every goroutine is blocked, and checks what has happened.
 func (r *run) settle() {
 	synctest.Wait()
+	kept := r.d.Kept()
+	synctest.Wait() // for the offerer, which that has disturbed
 	r.checkRaised()
 
 	var served []*taker
@@ -204,8 +207,8 @@ func (r *run) settle() {
 	if len(r.ring) > 0 && r.held.Meets(signals.Realtime()) {
 		r.failf("the handler's records are piling up")
 	}
-	if r.kept = r.kept.Intersect(r.pendingSet()); r.d.Kept() != r.kept && !r.blocked {
-		r.failf("%q is kept, want %q", signals.Names(r.d.Kept()), signals.Names(r.kept))
+	if r.kept = r.kept.Intersect(r.pendingSet()); kept != r.kept && !r.blocked {
+		r.failf("%q is kept, want %q", signals.Names(kept), signals.Names(r.kept))
 	}
 	if want := r.holding().Union(r.guarded); r.held != want {
 		r.failf("%q is caught, want %q", signals.Names(r.held), signals.Names(want))
@@ -296,6 +299,7 @@ func (r *run) checkWaiting() {
 	if got := r.d.Waiting(); got != want {
 		r.failf("%q waits for sections, want %q", signals.Names(got), signals.Names(want))
 	}
+	r.settle()
 }
 
 func (r *run) release(h *hold) {
@@ -433,6 +437,7 @@ func (r *run) look() bool {
 func (r *run) toggleObserver(i int) bool {
 	if o := r.observers[i]; o != nil {
 		r.must(r.d.Stop(&o.Observer))
+		synctest.Wait()
 		for r.next(i) && len(o.notes) > 0 && r.fault == nil {
 		}
 		r.observers[i] = nil

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"slices"
 	"syscall"
+	"testing/synctest"
 
 	"github.com/go-sigmask/sigmask/internal/dispatch"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
@@ -101,19 +102,19 @@ func (r *run) toggleFork(mask signals.Set) bool {
 		}
 		r.shield = r.begin(set)
 		r.d.BeginFork(mask)
+		synctest.Wait()
 		r.forkTakes = signals.Realtime().Minus(mask)
 		return true
 	}
-	r.forkRecords()
 	r.forkTakes, r.stuck = signals.Set{}, false
 	r.d.EndFork()
+	synctest.Wait()
 	r.release(r.shield)
 	r.shield = nil
 	return true
 }
 
 func (r *run) toggleStuck() bool {
-	r.forkRecords()
 	r.stuck = !r.stuck && r.shield != nil
 	return r.shield != nil
 }
@@ -149,7 +150,7 @@ func (r *run) failedExec(pass signals.Set) bool {
 		}
 		return syscall.ENOEXEC
 	}})
-	if !errors.Is(err, syscall.ENOEXEC) && !errors.Is(err, syscall.EAGAIN) && !errors.Is(err, errRefused) {
+	if synctest.Wait(); !errors.Is(err, syscall.ENOEXEC) && !errors.Is(err, syscall.EAGAIN) && !errors.Is(err, errRefused) {
 		r.failf("Exec has ended with %v", err)
 	}
 	if r.inExec = false; r.held != held || r.resend || !r.confined.Empty() {

@@ -39,6 +39,10 @@ func Nothing() Action { return NewAction(nothingPC, signals.All()) }
 // ActionOf returns the action of sig.
 func ActionOf(sig syscall.Signal) (now Action, err error) {
 	err = Sigaction(sig, nil, &now)
+	if runtime.GOOS == "openbsd" && now.Handler > Ignore && now.flags&saNodefer == 0 {
+		// It leaves the signal itself out of the mask, even if that was installed with it.
+		now.mask = ToSigset(signals.Join(now.mask[:]).With(sig))
+	}
 	return now, os.NewSyscallError("sigaction", err)
 }
 

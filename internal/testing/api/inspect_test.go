@@ -70,6 +70,9 @@ func TestInspectTellsThreadsApartWhileOthersEnd(t *testing.T) {
 		defer kt.ChurnThreads()()
 		for range kt.Count(500, 30) {
 			state := inspect(t, os.Getpid())
+			for i := range state.Threads { // the runtime may be preempting any of them
+				state.Threads[i].Pending = state.Threads[i].Pending.Minus(of(syscall.SIGURG))
+			}
 			if !slices.Contains(state.Threads, want) || state.Pending.Has(usr2) || !state.Caught.Has(term) {
 				t.Fatalf("want %v in\n%v", want, state)
 			}

@@ -63,7 +63,13 @@ func useTerminal(t *testing.T, sig syscall.Signal, observes bool, rounds int) {
 		if _, noted := o.Next(); round == 0 {
 			kt.Equal(t, "noted", noted, observes)
 		}
-		kt.RaiseHere(t, tstp)
+		// One more stop can come just now, and its SIGCONT discards this one.
+		for foreground := os.Getpid(); foreground == os.Getpid(); {
+			kt.RaiseHere(t, tstp)
+			word, err := unix.IoctlGetInt(kt.TerminalFD, unix.TIOCGPGRP)
+			kt.Must(t, err)
+			foreground = int(int32(int64(word) | int64(word)>>32)) // the upper half, if big-endian
+		}
 	}
 }
 
