@@ -26,7 +26,9 @@ type Info struct {
 	PID, UID      int32
 	Value, Status int32
 	Overrun       int32
-	rest          rest // for sending it again
+
+	//lint:ignore U1000 Where there is no siginfo_t, nothing is decoded.
+	rest rest // for sending it again
 }
 
 // Bare returns the Info of a signal of which only the number is known.
