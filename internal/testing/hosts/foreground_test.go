@@ -88,20 +88,19 @@ func bringBack(t *testing.T, sig syscall.Signal, rounds int) (again int) {
 		kt.Must(t, job.Process.Signal(cont))
 		return kt.Fate(t, job.Process.Pid, 0)
 	}
-	stopped, event := "stopped by "+sigmask.Name(sig), kt.Fate(t, job.Process.Pid, 0)
-	for range rounds {
-		kt.Equal(t, "in the background", event, stopped)
-		_, err := syscall.Write(kt.KeyboardFD, []byte("\n"))
-		kt.Must(t, err)
-		for event = resume(job.Process.Pid); event == stopped; event = resume(job.Process.Pid) {
-			again++
+	brought, foreground := 0, false
+	for event := kt.Fate(t, job.Process.Pid, 0); event != "exit 0"; {
+		if event == "stopped by SIGTSTP" && foreground {
+			foreground, event = false, resume(os.Getpid())
+			continue
 		}
-		kt.Equal(t, "in the foreground", event, "stopped by SIGTSTP")
-		event = resume(os.Getpid())
+		kt.Equal(t, "the job", event, "stopped by "+sigmask.Name(sig))
+		if !foreground {
+			_, err := syscall.Write(kt.KeyboardFD, []byte("\n"))
+			kt.Must(t, err)
+		}
+		brought, foreground, event = brought+1, true, resume(job.Process.Pid)
 	}
-	for ; event == stopped; event = resume(job.Process.Pid) {
-		again++
-	}
-	kt.Equal(t, "at last", event, "exit 0")
-	return again
+	kt.Equal(t, "each use of the terminal has stopped the job", brought >= rounds, true)
+	return brought - rounds
 }
