@@ -6,7 +6,6 @@ import (
 	"errors"
 	"os"
 	"runtime"
-	"slices"
 	"syscall"
 	"time"
 
@@ -172,14 +171,28 @@ func (w *Watcher) WaitForHandlers(set signals.Set, _ dispatch.Scope) (unsure sig
 // there. The kqueues may not have counted their signals. Only FreeBSD shows who is in a
 // handler: macOS has no such call, and under OpenBSD's pledge it is fatal.
 func (w *Watcher) WaitForRuntime() {
-	const least, most = time.Millisecond, 20 * time.Millisecond
-	inHandler := func() bool {
-		p, _ := proc.ReadProcess(os.Getpid())
-		return slices.ContainsFunc(p.Threads, func(t proc.ThreadState) bool {
-			return t.Blocked.Has(unix.SIGSEGV) && kernel.ThreadID(t.ID) != kernel.Self()
-		})
-	}
-	for pause := (kernel.Backoff{}); pause.Waited() < least || runtime.GOOS == "freebsd" && pause.Waited() < most && inHandler(); {
+	for pause := (kernel.Backoff{}); pause.Waited() < handlerTime(); {
 		pause.Wait()
 	}
 }
+
+// handlerTime returns how long to wait for the threads as they are now.
+func handlerTime() time.Duration {
+	longest := time.Millisecond
+	if runtime.GOOS != "freebsd" {
+		return longest
+	}
+	p, _ := proc.ReadProcess(os.Getpid())
+	for _, t := range p.Threads {
+		switch {
+		case kernel.ThreadID(t.ID) == kernel.Self() || !t.Blocked.Has(unix.SIGSEGV):
+		case t.Blocked.Has(sigTHR): // only the runtime blocks that, and never for long
+			return 2 * time.Second
+		default: // in libthr's handler, or a thread that blocks everything for good
+			longest = 20 * time.Millisecond
+		}
+	}
+	return longest
+}
+
+const sigTHR = 32

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"syscall"
@@ -19,6 +20,10 @@ import (
 )
 
 var kills = flag.Int("kills", 0, "how many processes TestRandomKills ends in all; the races with a guard get a tenth as many")
+
+// firstCallIsExact is false where nothing shows which threads are in the runtime's own handler,
+// so that the first call can only pause for them. The manual states that limit.
+const firstCallIsExact = runtime.GOOS == "linux" || runtime.GOOS == "freebsd"
 
 // A killing is what the parent saw of one victim.
 type killing struct {
@@ -65,7 +70,7 @@ func kill(t *testing.T, load string, random *rand.Rand, aim bool) (k killing) {
 	k.cut = outlive(t, func(victim *os.Process, l *ledger) {
 		if aim {
 			kt.Eventually(t, "the victim is at work", l.inside)
-		} else if random.IntN(4) == 0 { // races with the first call, which installs the handler
+		} else if random.IntN(4) == 0 && firstCallIsExact { // races with the first call, which installs the handler
 			spin(upTo(random, 300*time.Microsecond))
 		} else {
 			kt.Eventually(t, "the victim works", func() bool { return l.begun.Load() > 0 })
@@ -136,6 +141,9 @@ func TestASignalJustBeforeAGuardEndsTheProcessOutsideIt(t *testing.T) {
 	for guard := range guards {
 		for when, earlier := range map[string]string{"first": "SIGHUP", "second": "SIGTERM"} {
 			kt.Run(t, when+" "+guard, func(t *testing.T) {
+				if when == "first" && !firstCallIsExact {
+					t.Skip(runtime.GOOS + " does not show which threads are in the runtime's handler")
+				}
 				random, runs, cut := rand.New(rand.NewPCG(1, 0)), max(kt.Count(15, 3), *kills/40), 0
 				for range runs {
 					lead := upTo(random, 40*time.Microsecond) - 20*time.Microsecond
