@@ -56,6 +56,11 @@ var errNilFunction = fmt.Errorf("the function is nil: %w", syscall.EINVAL)
 // changeMask changes this thread's mask, and returns the previous one. That is one
 // system call, unless a hold has blocked signals of its own on some thread: those are
 // not the program's to see or to clear, and package masks keeps them apart.
+//
+// The directive keeps the runtime from preempting it between Begin and a plain call. Resumed during
+// an [Exec], that call would let in a signal which is to stay in the kernel's queue.
+//
+//go:nosplit
 func changeMask(how kernel.How, set signals.Set) (old signals.Set, err error) {
 	epoch, plain := masks.Begin()
 	if !plain || how != kernel.Block && masks.ReadFirst() {
@@ -74,6 +79,8 @@ func changeMask(how kernel.How, set signals.Set) (old signals.Set, err error) {
 }
 
 // restoreMask is changeMask for putting back a mask that it returned.
+//
+//go:nosplit
 func restoreMask(mask signals.Set) error {
 	in := kernel.ToSigset(mask)
 	if epoch, plain := masks.Begin(); plain && sigprocmask(kernel.SetMask, &in, nil) == 0 && epoch.Lasts() {

@@ -4,6 +4,7 @@ package masks
 
 import (
 	"errors"
+	"os"
 	"runtime"
 	"slices"
 	"syscall"
@@ -72,8 +73,26 @@ func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, e
 		if err = t.interrupt(others); err != nil || len(others) == 0 {
 			break
 		}
+		awaitStalled(others)
 	}
 	return listed, err
+}
+
+// awaitStalled goes on waiting for threads that have not answered for lack of a processor. FreeBSD
+// would give one of them a signal as an exec ends it. Threads that block everything for good never
+// answer. They lack signal 32, which only the runtime blocks, and never for long.
+func awaitStalled(threads []kernel.ThreadID) {
+	const patience = 2 * time.Second
+	stalled := func(t proc.ThreadState) bool {
+		id, forGood := kernel.ThreadID(t.ID), t.Blocked.Has(handler.InterruptSignal) && t.Blocked.Has(syscall.SIGSEGV) && !t.Blocked.Has(32)
+		return !forGood && slices.Contains(threads, id) && handler.Interrupted(id)
+	}
+	for start := kernel.Now(); kernel.Now()-start < patience && slices.ContainsFunc(threads, handler.Interrupted); {
+		if p, _ := proc.ReadProcess(os.Getpid()); !slices.ContainsFunc(p.Threads, stalled) {
+			return
+		}
+		handler.AwaitInterrupts(threads)
+	}
 }
 
 // InterruptAll has each other thread start over the system call that it sleeps in.
