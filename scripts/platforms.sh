@@ -21,8 +21,9 @@ platforms() {
 build_for() {
 	export CGO_ENABLED=0 GOOS=${1%/*} GOARCH=${1#*/}
 	# Most of the time goes into compiling the standard library. Where no runner
-	# can use the result, it need not be optimized.
-	if [[ ! $1 =~ $tested ]]; then
+	# can use the result, it need not be optimized. But on windows/arm64 the
+	# unoptimized syscall.Syscall15, which x/sys calls, is too large to link.
+	if [[ ! $1 =~ $tested && $1 != windows/arm64 ]]; then
 		# shellcheck disable=SC2089 # The go command reads the quotes.
 		GOFLAGS="$(go env GOFLAGS) '-gcflags=std=-N -l -dwarf=false'"
 		# shellcheck disable=SC2090
