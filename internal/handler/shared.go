@@ -91,7 +91,7 @@ type perSignal struct {
 	pairs *[maxPairs]pair
 	_     [8 - pointerSize]byte
 	only  words // the set of this signal alone, aligned for the kernel to read as a sigset_t
-	_     [16 - wordsSize]byte
+	_     [1<<signalShift - wordsSize - 48]byte
 
 	mode         atomic.Uint32
 	isJobControl uint32
@@ -141,7 +141,7 @@ func (s *stretch) await() uint32 {
 
 // For the assembly.
 const (
-	signalShift   = 6
+	signalShift   = 7
 	pairShift     = 6
 	slotShift     = 6
 	pointerSize   = unsafe.Sizeof(uintptr(0))
