@@ -3,7 +3,6 @@
 package hold_test
 
 import (
-	"os"
 	"runtime"
 	"strings"
 	"syscall"
@@ -66,7 +65,7 @@ func TestReleaseForgetsTheBitsOfAThreadThatHasEnded(t *testing.T) {
 		h, id := kt.Hold(t, rt), kernel.ThreadID(0)
 		for id == 0 {
 			kt.Elsewhere(func() {
-				if runtime.LockOSThread(); kt.ThreadID() != os.Getpid() { // the main thread never ends
+				if runtime.LockOSThread(); kernel.Self() != mainThread {
 					kt.Meet(t, h, rt)
 					id = kernel.Self()
 				}
@@ -79,3 +78,6 @@ func TestReleaseForgetsTheBitsOfAThreadThatHasEnded(t *testing.T) {
 		}
 	})
 }
+
+// mainThread runs package initialisation. The runtime never ends it.
+var mainThread = kernel.Self()
