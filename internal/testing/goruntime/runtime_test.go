@@ -143,25 +143,17 @@ func TestABrokenStdoutKillsDespiteTheMask(t *testing.T) {
 
 // takeTerminal is a role: a background job that puts itself in the foreground.
 func takeTerminal(inDo bool) {
-	take := func() error { return tcsetpgrp(0, os.Getpid()) }
+	take := func() error { return unix.IoctlSetPointerInt(0, unix.TIOCSPGRP, os.Getpid()) }
 	var err error
 	if inDo {
 		err = sigmask.Do(of(syscall.SIGTTOU), take)
 	} else {
 		err = take()
 	}
-	if group, _ := tcgetpgrp(0); err != nil || group != os.Getpid() {
+	if group, _ := kt.Tcgetpgrp(0); err != nil || group != os.Getpid() {
 		fmt.Fprintln(os.Stderr, "foreground group", group, "after", err)
 		os.Exit(1)
 	}
-}
-
-// x/sys passes a C int to one of these calls and a Go int to the other.
-func tcsetpgrp(fd, group int) error { return unix.IoctlSetPointerInt(fd, unix.TIOCSPGRP, group) }
-
-func tcgetpgrp(fd int) (int, error) {
-	word, err := unix.IoctlGetInt(fd, unix.TIOCGPGRP)
-	return int(uint64(word)>>32 | uint64(uint32(word))), err
 }
 
 func TestTcsetpgrpFromTheBackground(t *testing.T) {

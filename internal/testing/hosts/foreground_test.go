@@ -66,9 +66,8 @@ func useTerminal(t *testing.T, sig syscall.Signal, observes bool, rounds int) {
 		// One more stop can come just now, and its SIGCONT discards this one.
 		for foreground := os.Getpid(); foreground == os.Getpid(); {
 			kt.RaiseHere(t, tstp)
-			word, err := unix.IoctlGetInt(kt.TerminalFD, unix.TIOCGPGRP)
+			foreground, err = kt.Tcgetpgrp(kt.TerminalFD)
 			kt.Must(t, err)
-			foreground = int(int32(int64(word) | int64(word)>>32)) // the upper half, if big-endian
 		}
 	}
 }

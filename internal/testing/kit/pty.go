@@ -8,6 +8,8 @@ import (
 	"os/exec"
 	"syscall"
 	"testing"
+
+	"golang.org/x/sys/unix"
 )
 
 // The descriptors that a child has after [OnTerminal].
@@ -30,4 +32,11 @@ func OnTerminal(t testing.TB) func(*exec.Cmd) {
 		cmd.ExtraFiles = []*os.File{slave, master}
 		cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Setctty: true, Ctty: TerminalFD}
 	}
+}
+
+// Tcgetpgrp returns the foreground group of a terminal.
+func Tcgetpgrp(fd int) (int, error) {
+	// The kernel writes a C int, which is the upper half of a big-endian Go int.
+	word, err := unix.IoctlGetInt(fd, unix.TIOCGPGRP)
+	return int(int32(int64(word) | int64(word)>>32)), err
 }
