@@ -121,9 +121,13 @@ func Replaced(sig syscall.Signal) uintptr {
 }
 
 // Install makes the handler the action, with the flags and mask that suit its mode. Whatever
-// has replaced it since an earlier call becomes the action to forward to. Install reports
-// whether that is the Go runtime's, to which threads may then be on their way unseen.
+// has replaced it since an earlier call becomes the action to forward to.
+//
+// It reports whether that may be the Go runtime's, whose handler may then have threads that
+// nobody has counted. So may a SIG_DFL that is new: the runtime installs that as it dies.
 func (v *Sight) Install() (overRuntime bool, err error) {
+	a := &actions[v.sig]
+	wasDefault := a.replaced != nil && a.replaced[a.entry/2].Handler == kernel.Default
 	for ; v.err == nil; *v = Look(v.sig) {
 		entry := v.entry
 		if entry < 0 {
@@ -131,10 +135,10 @@ func (v *Sight) Install() (overRuntime bool, err error) {
 			if err != nil {
 				return false, err
 			}
-			entry = 2*pair + actions[v.sig].entry%2
+			entry = 2*pair + a.entry%2
 		}
 		if done, err := enter(v.sig, v.now, entry); done || err != nil {
-			return v.entry < 0 && isRuntime(v.now), err
+			return v.entry < 0 && (isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault), err
 		}
 	}
 	return false, v.err

@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"runtime"
+	"strconv"
 	"syscall"
 	"testing"
 
@@ -264,5 +265,26 @@ func TestADropIsObeyedOnce(t *testing.T) {
 			}
 		}
 		kt.Equal(t, "records", len(read()), 7)
+	})
+}
+
+// A default that the program has chosen costs one look at the threads, and not one for each hold.
+func TestInstallTellsWhenTheRuntimeMayHaveThreads(t *testing.T) {
+	kt.Isolate(t, func() {
+		runtimes, err := kernel.ActionOf(usr1)
+		kt.Must(t, err)
+		byDefault, ignored := kernel.Action{Handler: kernel.Default}, kernel.Action{Handler: kernel.Ignore}
+		for i, step := range []struct {
+			over kernel.Action
+			want bool
+		}{{byDefault, true}, {byDefault, false}, {ignored, false}, {byDefault, true}, {runtimes, true}, {runtimes, true}, {byDefault, true}} {
+			kt.Must(t, kernel.Sigaction(usr1, &step.over, nil))
+			for _, want := range []bool{step.want, false} { // then it is in front already
+				sight := handler.Look(usr1)
+				got, err := sight.Install()
+				kt.Must(t, err)
+				kt.Equal(t, "at step "+strconv.Itoa(i), got, want)
+			}
+		}
 	})
 }
