@@ -80,11 +80,11 @@ func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, e
 
 // awaitStalled goes on waiting for threads that have not answered for lack of a processor. FreeBSD
 // would give one of them a signal as an exec ends it. Threads that block everything for good never
-// answer. They lack signal 32, which only the runtime blocks, and never for long.
+// answer.
 func awaitStalled(threads []kernel.ThreadID) {
 	const patience = 2 * time.Second
 	stalled := func(t proc.ThreadState) bool {
-		id, forGood := kernel.ThreadID(t.ID), t.Blocked.Has(handler.InterruptSignal) && t.Blocked.Has(syscall.SIGSEGV) && !t.Blocked.Has(32)
+		id, forGood := kernel.ThreadID(t.ID), t.Blocked.Has(handler.InterruptSignal) && t.Blocked.Has(syscall.SIGSEGV) && !t.InRuntime()
 		return !forGood && slices.Contains(threads, id) && handler.Interrupted(id)
 	}
 	for start := kernel.Now(); kernel.Now()-start < patience && slices.ContainsFunc(threads, handler.Interrupted); {

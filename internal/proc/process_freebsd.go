@@ -1,6 +1,8 @@
 package proc
 
 import (
+	"time"
+
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
@@ -24,10 +26,30 @@ func ReadProcess(pid int) (Process, error) {
 	}
 	p := Process{Pending: signals.Join(k.Pending[:]), Ignored: signals.Join(k.Ignored[:]), Caught: signals.Join(k.Caught[:])}
 	for i := range threads {
-		t := &threads[i]
-		p.Threads = append(p.Threads, ThreadState{int(t.TID), signals.Join(t.Mask[:]), signals.Join(t.Pending[:])})
+		p.Threads = append(p.Threads, threadState(&threads[i]))
 	}
 	return p, nil
+}
+
+func threadState(t *kernel.KinfoProc) ThreadState {
+	return ThreadState{int(t.TID), signals.Join(t.Mask[:]), signals.Join(t.Pending[:])}
+}
+
+// An Activity is what a thread is doing. See the methods of [kernel.KinfoProc].
+type Activity struct {
+	ThreadState
+	Runnable, Interruptible bool
+	CPUTime                 time.Duration
+}
+
+// Activities returns those of this process's threads, or nil if the kernel does not.
+func Activities() (list []Activity) {
+	threads, _ := kernel.Kinfo(unix.Getpid(), true)
+	for i := range threads {
+		t := &threads[i]
+		list = append(list, Activity{threadState(t), t.Runnable(), t.Interruptible(), t.CPUTime()})
+	}
+	return list
 }
 
 // Threads lists this process's threads, or returns nil if the kernel does not.

@@ -5,7 +5,6 @@ package watch
 import (
 	"errors"
 	"os"
-	"runtime"
 	"syscall"
 	"time"
 
@@ -15,7 +14,6 @@ import (
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
-	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
@@ -167,32 +165,14 @@ func (w *Watcher) WaitForHandlers(set signals.Set, _ dispatch.Scope) (unsure sig
 	return unsure
 }
 
-// WaitForRuntime gives time to the threads that are in the Go runtime's handler or on their way
-// there. The kqueues may not have counted their signals. Only FreeBSD shows who is in a
-// handler: macOS has no such call, and under OpenBSD's pledge it is fatal.
+// WaitForRuntime waits, on a locked thread, for the threads that are in the Go runtime's handler
+// or on their way there. The kqueues may not have counted their signals. Where the kernel does
+// not show the threads, it can only pause.
 func (w *Watcher) WaitForRuntime() {
-	for pause := (kernel.Backoff{}); pause.Waited() < handlerTime(); {
+	if waitForThreads() {
+		return
+	}
+	for pause := (kernel.Backoff{}); pause.Waited() < time.Millisecond; {
 		pause.Wait()
 	}
 }
-
-// handlerTime returns how long to wait for the threads as they are now.
-func handlerTime() time.Duration {
-	longest := time.Millisecond
-	if runtime.GOOS != "freebsd" {
-		return longest
-	}
-	p, _ := proc.ReadProcess(os.Getpid())
-	for _, t := range p.Threads {
-		switch {
-		case kernel.ThreadID(t.ID) == kernel.Self() || !t.Blocked.Has(unix.SIGSEGV):
-		case t.Blocked.Has(sigTHR): // only the runtime blocks that, and never for long
-			return 2 * time.Second
-		default: // in libthr's handler, or a thread that blocks everything for good
-			longest = 20 * time.Millisecond
-		}
-	}
-	return longest
-}
-
-const sigTHR = 32
