@@ -3,13 +3,13 @@ package dispatch
 import "github.com/go-sigmask/sigmask/internal/signals"
 
 // Guard is for a section that begins. It catches set until [Dispatcher.Unguard], but for the
-// signals that are ignored.
-func (d *Dispatcher) Guard(set signals.Set) error {
+// signals that are ignored. For anew, which is part of set, see [Source.Catch].
+func (d *Dispatcher) Guard(set, anew signals.Set) error {
 	d.lock()
 	defer d.unlock()
 	next := d.store.claims
 	next.Guarded = next.Guarded.Union(set)
-	return d.store.claim(next, set)
+	return d.store.claim(next, anew)
 }
 
 // Unguard is for signals that no section has any more. It hands on those that are not held.

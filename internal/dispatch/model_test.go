@@ -275,7 +275,7 @@ func arm(failure *bool) (possible bool) {
 
 func (r *run) toggleSection() bool {
 	if set := holdSets[1]; r.guarded.Empty() {
-		if !r.refused(r.d.Guard(set)) {
+		if !r.refused(r.d.Guard(set, set)) {
 			r.guarded = set
 		}
 	} else {

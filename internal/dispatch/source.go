@@ -16,8 +16,8 @@ type Source interface {
 
 	// Catch makes these the claims. A caught signal has no effect, and waits for Read. Once it
 	// is no longer caught, the next Read has its last records. The signals of anew are caught
-	// again, in case someone has replaced the handler, and on return none that was sent
-	// earlier is still on its way to ending the process. What is guarded and not held is
+	// again, in case someone has replaced the handler. On return none of those, or of the newly
+	// guarded, is still on its way to ending the process. What is guarded and not held is
 	// recorded without a read of the backlog.
 	Catch(c Claims, anew signals.Set) error
 

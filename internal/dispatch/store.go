@@ -36,7 +36,7 @@ func (s *store) catch(next Claims, anew signals.Set) error {
 	return s.source.Catch(next, anew)
 }
 
-// claim makes next the claims, which has those of anew more. After an error they are as before.
+// claim makes next the claims, which has more. After an error they are as before.
 func (s *store) claim(next Claims, anew signals.Set) error {
 	if err := s.source.Open(); err != nil {
 		return err

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"syscall"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
@@ -45,6 +46,9 @@ func Signature() signals.Set { return signals.All().Minus(signals.Unblockable())
 var actions [signals.Cap + 1]struct {
 	replaced []replaced // by pair of entry points
 	entry    int        // the one that was last seen installed
+
+	// What Install has put in front of the Go runtime's action, until a look finds another.
+	lasting atomic.Pointer[kernel.Action]
 }
 
 type replaced struct {
@@ -92,6 +96,20 @@ func isHandler(act kernel.Action) bool {
 	return slices.ContainsFunc(catchers(), func(c kernel.Action) bool { return c.Handler == act.Handler })
 }
 
+// Lasts reports whether the handler was in front of the Go runtime's action at the last look.
+// That installation suits every mode.
+func Lasts(sig syscall.Signal) bool { return actions[sig].lasting.Load() != nil }
+
+// StillLasts is [Lasts], and asks the kernel whether that is still so. It is safe at any time.
+func StillLasts(sig syscall.Signal) bool {
+	lasting := actions[sig].lasting.Load()
+	if lasting == nil {
+		return false
+	}
+	now, err := kernel.ActionOf(sig)
+	return err == nil && now == *lasting
+}
+
 // A Sight is the action of a signal, as one look has found it.
 type Sight struct {
 	sig   syscall.Signal
@@ -103,6 +121,9 @@ type Sight struct {
 // Look reads the action of sig.
 func Look(sig syscall.Signal) Sight {
 	now, _, err := current(sig)
+	if lasting := actions[sig].lasting.Load(); lasting != nil && *lasting != now {
+		actions[sig].lasting.Store(nil)
+	}
 	return Sight{sig, now, entryOf(sig, now), err}
 }
 
@@ -138,6 +159,9 @@ func (v *Sight) Install() (overRuntime bool, err error) {
 			entry = 2*pair + a.entry%2
 		}
 		if done, err := enter(v.sig, v.now, entry); done || err != nil {
+			if act := &catchers()[entry]; done && a.replaced[entry/2].stays && !Lasts(v.sig) && *act == actionFor(v.sig, entry) {
+				a.lasting.Store(act)
+			}
 			return v.entry < 0 && (isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault), err
 		}
 	}
@@ -164,13 +188,19 @@ func isRuntime(act kernel.Action) bool {
 	return act.Handler > kernel.Ignore && act.Handler == runtimeHandler && !act.Once() && ours.RunningLike(act) == ours
 }
 
-// enter makes an entry point the action of sig, provided that this is still now.
-func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err error) {
+// actionFor returns the action of an entry point that suits the mode of sig.
+func actionFor(sig syscall.Signal, entry int) kernel.Action {
 	old := behind(sig, entry)
 	act := catchers()[entry].InPlaceOf(sig, old)
 	if mode := Mode(bySignal[sig].mode.Load()); (mode == Forward || mode == Note) && old.Handler > kernel.Ignore {
 		act = act.RunningLike(old)
 	}
+	return act
+}
+
+// enter makes an entry point the action of sig, provided that this is still now.
+func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err error) {
+	act := actionFor(sig, entry)
 	if done = act == now; !done {
 		done, err = kernel.Replace(sig, now, act)
 	}

@@ -288,3 +288,26 @@ func TestInstallTellsWhenTheRuntimeMayHaveThreads(t *testing.T) {
 		}
 	})
 }
+
+func TestTheHandlerLastsOnlyInFrontOfTheRuntime(t *testing.T) {
+	kt.Isolate(t, func() {
+		runtimes, err := kernel.ActionOf(usr1)
+		kt.Must(t, err)
+		lasts := func(when string, atTheLastLook, still bool) {
+			kt.Equal(t, "Lasts "+when, handler.Lasts(usr1), atTheLastLook)
+			kt.Equal(t, "StillLasts "+when, handler.StillLasts(usr1), still)
+		}
+		lasts("at first", false, false)
+		for _, mode := range []handler.Mode{handler.Record, handler.Note} {
+			kt.Must(t, kernel.Sigaction(usr1, &runtimes, nil))
+			install(t, usr1, mode)
+			lasts("once installed", true, true)
+			setDefault(t, usr1)
+			lasts("once displaced", true, false)
+			handler.Look(usr1)
+			lasts("after a look", false, false)
+			install(t, usr1, mode)
+			lasts("in front of the default", false, false)
+		}
+	})
+}

@@ -15,10 +15,12 @@ var turns = section.New(keeper{})
 // wait for a fork that has borrowed one.
 type keeper struct{}
 
-func (keeper) Guard(set signals.Set) error {
+func (keeper) Doubtful(set signals.Set) signals.Set { return system.Doubtful(set) }
+
+func (keeper) Guard(set, doubtful signals.Set) error {
 	kernel.ActionMu.Lock()
 	defer kernel.ActionMu.Unlock()
-	return process.Guard(set)
+	return process.Guard(set, doubtful)
 }
 
 func (keeper) Unguard(set signals.Set) error {

@@ -19,16 +19,19 @@ var errRefused = errors.New("the keeper refuses")
 // keeper is a simulated [section.Keeper].
 type keeper struct {
 	guarded, held, pending signals.Set
-	refuses                bool // the next Guard
+	displaced              signals.Set // out of its reach
+	refuses                bool        // the next Guard
 	handedOn               func(syscall.Signal)
 }
 
-func (k *keeper) Guard(set signals.Set) error {
+func (k *keeper) Doubtful(set signals.Set) signals.Set { return set.Intersect(k.displaced) }
+
+func (k *keeper) Guard(set, doubtful signals.Set) error {
 	if k.refuses {
 		k.refuses = false
 		return errRefused
 	}
-	k.guarded = k.guarded.Union(set)
+	k.guarded, k.displaced = k.guarded.Union(set), k.displaced.Minus(doubtful)
 	return nil
 }
 

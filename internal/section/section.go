@@ -8,11 +8,15 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
-// A Keeper keeps signals for sections. Its calls do not overlap.
+// A Keeper keeps signals for sections. Its calls do not overlap, except for Doubtful.
 type Keeper interface {
-	// Guard keeps the signals of set from having their effect. After an error it keeps no
-	// more than before.
-	Guard(set signals.Set) error
+	// Doubtful returns the signals of set that someone may have taken out of the keeper's reach.
+	// Finding out is slow, so that is done outside the lock.
+	Doubtful(set signals.Set) signals.Set
+
+	// Guard keeps the signals of set from having their effect, and first brings the doubtful
+	// ones back within reach. After an error it keeps no more than before.
+	Guard(set, doubtful signals.Set) error
 
 	// Unguard ends that, and hands on what has arrived before it returns.
 	Unguard(set signals.Set) error
@@ -62,6 +66,7 @@ type entrant struct {
 
 // Begin returns once a section of set has begun, or with the keeper's error.
 func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
+	doubtful := t.keeper.Doubtful(set)
 	t.mu.Lock()
 	s := Section{owner: owner}
 	s.outer, s.nested = t.running[owner]
@@ -73,7 +78,7 @@ func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
 		t.buried = t.buried.Union(added.Intersect(t.waiting))
 	}
 	if s.nested || !t.mustWait(set) {
-		err := t.begin(s, set)
+		err := t.begin(s, set, doubtful)
 		t.mu.Unlock()
 		return s, err
 	}
@@ -88,8 +93,8 @@ func (t *Turns) Begin(owner Owner, set signals.Set) (Section, error) {
 // mustWait is for a section that is not nested. Any may have a buried signal inside it.
 func (t *Turns) mustWait(set signals.Set) bool { return set.Union(t.buried).Meets(t.closed) }
 
-func (t *Turns) begin(s Section, set signals.Set) error {
-	if err := t.keeper.Guard(set); err != nil {
+func (t *Turns) begin(s Section, set, doubtful signals.Set) error {
+	if err := t.keeper.Guard(set, doubtful); err != nil {
 		return err
 	}
 	t.running[s.owner] = s.outer.Union(set)
@@ -103,7 +108,7 @@ func (t *Turns) admit() {
 		if t.mustWait(e.set) {
 			return false
 		}
-		e.err = t.begin(Section{owner: e.owner}, e.set)
+		e.err = t.begin(Section{owner: e.owner}, e.set, e.set) // anything may have happened while it waited
 		e.begun.Open()
 		return true
 	})

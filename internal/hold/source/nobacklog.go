@@ -39,5 +39,8 @@ func (noBacklog) EndExec() error                            { return kernel.Unsu
 func (noBacklog) Confine(signals.Set) error                 { return kernel.Unsupported() }
 func (noBacklog) Resend(bool)                               {}
 
+// Doubtful returns all of set: there is nothing to look at ahead of time.
+func (*System) Doubtful(set signals.Set) signals.Set { return set }
+
 // Restless returns no signal: records never pile up here.
 func Restless() (none signals.Set) { return none }

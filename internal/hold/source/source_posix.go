@@ -88,19 +88,20 @@ func (s *System) Catch(c dispatch.Claims, anew signals.Set) (err error) {
 		s.relay.Stop()
 		defer s.relay.Start(set)
 	}
-	changed := anew.Union(differ(old.Held, c.Held)).Union(differ(old.Guarded, c.Guarded)).
-		Union(differ(old.Observed, c.Observed)).Union(differ(s.stamped, stamped))
+	changed := anew.Union(differ(old.Held, c.Held)).Union(differ(old.Observed, c.Observed)).Union(differ(s.stamped, stamped))
 	released := s.caught()
 	s.claims, s.stamped = c, stamped
 
 	updateEnrolments(c, anew)
 	s.setBlockable()
-	for sig := range changed.All() {
-		if e := s.apply(sig); e != nil {
+	for sig := range changed.Union(differ(old.Guarded, c.Guarded)).All() {
+		if !changed.Has(sig) && handler.Lasts(sig) { // the usual start or end of a section
+			handler.SetMode(sig, s.mode(sig))
+		} else if e := s.apply(sig); e != nil {
 			err = errors.Join(err, e)
 		}
 	}
-	s.awaitEffects(anew.Intersect(s.caught()))
+	s.awaitEffects(anew.Union(c.Guarded.Minus(old.Guarded)).Intersect(s.caught()))
 	// Sections read no backlog, so what a hold leaves to them must reach the handler again.
 	if released = released.Minus(s.caught()).Union(old.Held.Minus(c.Held)); released.Meets(masks.Blockable()) {
 		s.readRing() // which waits for handlers that are still adding to a mask
@@ -110,6 +111,17 @@ func (s *System) Catch(c dispatch.Claims, anew signals.Set) (err error) {
 		}
 	}
 	return err
+}
+
+// Doubtful returns the signals of set that a section must catch anew. It may overlap any call, so
+// that sections make their system calls side by side. SIGPIPE always needs its enrolment renewed.
+func (*System) Doubtful(set signals.Set) (doubtful signals.Set) {
+	for sig := range set.All() {
+		if sig == unix.SIGPIPE || !handler.StillLasts(sig) {
+			doubtful = doubtful.With(sig)
+		}
+	}
+	return doubtful
 }
 
 func differ(a, b signals.Set) signals.Set { return a.Minus(b).Union(b.Minus(a)) }

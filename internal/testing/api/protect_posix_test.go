@@ -230,20 +230,28 @@ func TestNotifyAndStopDuringASectionTakeEffectByItsEnd(t *testing.T) {
 // These calls make the runtime install its own handler, over the one that has stayed.
 func TestASectionWorksAfterOsSignalHasDisplacedTheHandler(t *testing.T) {
 	for name, sig := range map[string]syscall.Signal{"Ignore and Notify": term, "the first Notify": syscall.SIGTSTP} {
-		kt.Run(t, name, func(t *testing.T) {
-			kt.Isolate(t, func() {
-				kt.Protect(t, of(sig), func() {})
-				if sig == term {
-					signal.Ignore(sig)
-				}
-				c := kt.Notify(sig)
-				kt.Protect(t, of(sig), func() {
-					kt.KillSelf(t, sig)
-					staysEmpty(t, c)
+		for _, overlaps := range []bool{false, true} {
+			kt.Run(t, fmt.Sprint(name, ", in a section: ", overlaps), func(t *testing.T) {
+				kt.Isolate(t, func() {
+					earlier := kt.OpenSection(t, of(sig))
+					if !overlaps {
+						earlier.End()
+					}
+					if sig == term {
+						signal.Ignore(sig)
+					}
+					c := kt.Notify(sig)
+					kt.Protect(t, of(sig), func() {
+						if overlaps {
+							earlier.End()
+						}
+						kt.KillSelf(t, sig)
+						staysEmpty(t, c)
+					})
+					kt.Receive(t, "the signal", c)
 				})
-				kt.Receive(t, "the signal", c)
 			})
-		})
+		}
 	}
 }
 

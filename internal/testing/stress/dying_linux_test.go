@@ -4,46 +4,80 @@ import (
 	"errors"
 	"runtime"
 	"sync/atomic"
+	"syscall"
 	"testing"
 
 	"golang.org/x/sys/unix"
 
 	"github.com/go-sigmask/sigmask/internal/kernel"
+	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
 
-// To die of a signal the runtime installs SIG_DFL, and then raises it. A thread is kept between
-// the two until the guard reads a CPU clock, which is how it begins to look at the threads.
-func TestAFirstGuardLooksForARuntimeThatHasInstalledTheDefault(t *testing.T) {
+// To die of a signal the runtime raises it, installs SIG_DFL, and raises it again. A thread is
+// kept before one of those raises, until the guard makes the call with which it begins to wait.
+func TestAGuardWaitsForARuntimeThatIsDying(t *testing.T) {
 	kt.NeedHold(t)
 	for name, guard := range guards {
-		kt.Run(t, name, func(t *testing.T) {
-			kt.Child{DiesOf: term}.Run(t, func() {
-				kt.Must(t, guard(of(unix.SIGHUP), func() error { return nil }))
-				dying, kept, looks := kt.NewThread(), make(chan struct{}), make(chan struct{})
-				var guarding atomic.Bool
-				dying.Run(func() {
-					kt.Intercept(t, unix.SYS_TGKILL, func() {
-						if !guarding.Load() && kernel.Handler(term) == kernel.Default {
-							close(kept)
-							<-looks
+		for when, c := range map[string]struct {
+			earlier syscall.Signal // what has been guarded before
+			raise   int
+			waits   uint32
+		}{
+			"first, at its handler":  {unix.SIGHUP, 1, unix.SYS_CLOCK_GETTIME},
+			"first, at the default":  {unix.SIGHUP, 2, unix.SYS_CLOCK_GETTIME},
+			"second, at our handler": {term, 1, unix.SYS_NANOSLEEP},
+			"second, at the default": {term, 2, unix.SYS_NANOSLEEP},
+		} {
+			kt.Run(t, name+" "+when, func(t *testing.T) {
+				kt.Child{DiesOf: term}.Run(t, func() {
+					kt.Must(t, guard(of(c.earlier), func() error { return nil }))
+					waits := make(chan struct{})
+					die := dieInSteps(t, c.raise, waits)
+					var guarding atomic.Bool
+					runtime.LockOSThread()
+					kt.Intercept(t, c.waits, func() {
+						if guarding.Load() {
+							close(waits)
+							select {}
 						}
 					})
-				})
-				runtime.LockOSThread()
-				kt.Intercept(t, unix.SYS_CLOCK_GETTIME, func() {
-					if guarding.Load() {
-						close(looks)
-						select {}
-					}
-				})
 
-				kt.ReadyToDie()
-				dying <- func() { kernel.Raise(term) }
-				<-kept
-				guarding.Store(true)
-				kt.Must(t, guard(of(term), func() error { return errors.New("the work has begun") }))
+					kt.ReadyToDie()
+					die()
+					kt.Equal(t, "the action is the default", kernel.Handler(term) == kernel.Default, c.raise == 2)
+					guarding.Store(true)
+					kt.Must(t, guard(of(term), func() error { return errors.New("the work has begun") }))
+				})
 			})
+		}
+	}
+}
+
+// dieInSteps returns a function that gives SIGTERM to a new thread, and returns once the runtime
+// has come to its nth raise there. That waits until goOn is closed.
+func dieInSteps(t *testing.T, n int, goOn <-chan struct{}) func() {
+	thread, kept := kt.NewThread(), make(chan struct{})
+	var begun atomic.Bool // before then the runtime may preempt from this thread
+	raises := -1          // the first is the test's own
+	thread.Run(func() {
+		_, err := kernel.Sigprocmask(kernel.Block, signals.One(unix.SIGURG)) // it would restart a call
+		kt.Must(t, err)
+		kt.Intercept(t, unix.SYS_TGKILL, func() {
+			if !begun.Load() {
+				return
+			}
+			if raises++; raises == n {
+				close(kept)
+				<-goOn
+			}
 		})
+	})
+	return func() {
+		thread <- func() {
+			begun.Store(true)
+			kernel.Raise(term)
+		}
+		<-kept
 	}
 }
