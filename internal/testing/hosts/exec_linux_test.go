@@ -4,7 +4,6 @@ import (
 	"context"
 	"os/exec"
 	"runtime"
-	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -15,22 +14,6 @@ import (
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
-
-// spareThreads leaves the runtime idle threads, since it can start none during an exec.
-func spareThreads() {
-	const n = 16
-	var locked, unlocked sync.WaitGroup
-	locked.Add(n)
-	for range n {
-		unlocked.Go(func() {
-			runtime.LockOSThread()
-			defer runtime.UnlockOSThread()
-			locked.Done()
-			locked.Wait()
-		})
-	}
-	unlocked.Wait()
-}
 
 // A thread changes its mask once execve has been called. If that let the signal in, the
 // thread would end before it had sent it again. The new program dies of it as it starts.
@@ -90,7 +73,7 @@ func TestAThreadThatOpensItsMaskDuringExecTakesNoSignalWithIt(t *testing.T) {
 					inExecve.Store(true)
 					kt.Eventually(t, "the other thread has got as far as it can", func() bool { return goesOn.Load() && kt.Sleeping(t, id) })
 				})
-				spareThreads()
+				kt.MakeIdleThreads(16) // the runtime can start none during an exec
 				kt.ReadyToDie()
 				kt.Upgrade(t, sigmask.ExecAttr{Blocked: of(term)})
 			})

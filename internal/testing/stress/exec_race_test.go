@@ -35,7 +35,7 @@ func TestSIGTERMStaysPendingAcrossExecWhileThreadsChangeTheirMasks(t *testing.T)
 				runtime.GOMAXPROCS(4)
 				kt.Hold(t, term)
 				kt.RaiseHere(t, term)
-				makeIdleThreads(40) // one that starts just as the exec does can lose it: see the manual
+				kt.MakeIdleThreads(40) // one that starts just as the exec does can lose it: see the manual
 				var begun sync.WaitGroup
 				for range 16 {
 					begun.Add(1)
@@ -55,19 +55,4 @@ func TestSIGTERMStaysPendingAcrossExecWhileThreadsChangeTheirMasks(t *testing.T)
 			}
 		})
 	}
-}
-
-// makeIdleThreads leaves the runtime with at least n threads, so that it needs no new one.
-func makeIdleThreads(n int) {
-	var locked, done sync.WaitGroup
-	locked.Add(n)
-	for range n {
-		done.Go(func() {
-			runtime.LockOSThread()
-			defer runtime.UnlockOSThread()
-			locked.Done()
-			locked.Wait()
-		})
-	}
-	done.Wait()
 }
