@@ -2,11 +2,7 @@
 // threads, and whatever else decides the effect of a signal. It changes nothing.
 package proc
 
-import (
-	"syscall"
-
-	"github.com/go-sigmask/sigmask/internal/signals"
-)
+import "github.com/go-sigmask/sigmask/internal/signals"
 
 // Process is the state of a process. Its threads are in no particular order.
 type Process struct {
@@ -19,7 +15,3 @@ type ThreadState struct {
 	ID               int
 	Blocked, Pending signals.Set
 }
-
-// InRuntime reports whether the thread has the mask that the Go runtime sets in its handler and
-// around a fork, and never for long. The C libraries and [signals.Full] leave out signal 32.
-func (t ThreadState) InRuntime() bool { return t.Blocked.Has(syscall.SIGSEGV) && t.Blocked.Has(32) }
