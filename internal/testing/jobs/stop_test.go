@@ -35,7 +35,11 @@ func hold() *sigmask.Held {
 
 func raise() error { return sigmask.RaiseDefault(syscall.SIGTSTP) }
 
-var lasting = sync.OnceValue(hold)
+// lasting returns one hold of SIGTSTP, and a channel for SIGCONT.
+var lasting = sync.OnceValues(func() (*sigmask.Held, chan os.Signal) {
+	continued := kt.Notify(syscall.SIGCONT)
+	return hold(), continued
+})
 
 var sent, received = make([]byte, 1<<20), make([]byte, 1<<20)
 
@@ -77,7 +81,9 @@ var ways = map[string]func() error{
 		return besideAStream(raise)
 	},
 	"RaiseDefault in a hold": func() error {
-		h := lasting()
+		h, continued := lasting()
+		// A SIGCONT that is still on its way would discard the next Ctrl-Z: see the manual.
+		defer func() { <-continued }()
 		say("ready")
 		_, err := h.Wait(context.Background())
 		program.Must(err)
