@@ -142,37 +142,39 @@ func Replaced(sig syscall.Signal) uintptr {
 }
 
 // Install makes the handler the action, with the flags and mask that suit its mode. Whatever
-// has replaced it since an earlier call becomes the action to forward to.
+// has replaced it since an earlier call becomes the action to forward to. If that has changed
+// since the look, the handler was in place only for a moment, and it is not done.
 //
-// It reports whether that may be the Go runtime's, whose handler may then have threads that
-// nobody has counted. So may a SIG_DFL that is new: the runtime installs that as it dies.
-func (v *Sight) Install() (overRuntime bool, err error) {
-	a := &actions[v.sig]
-	wasDefault := a.replaced != nil && a.replaced[a.entry/2].Handler == kernel.Default
-	for ; v.err == nil; *v = Look(v.sig) {
-		entry := v.entry
-		if entry < 0 {
-			pair, err := pairFor(v.sig, v.now)
-			if err != nil {
-				return false, err
-			}
-			entry = 2*pair + a.entry%2
-		}
-		if done, err := enter(v.sig, v.now, entry); done || err != nil {
-			if act := &catchers()[entry]; done && a.replaced[entry/2].stays && !Lasts(v.sig) && *act == actionFor(v.sig, entry) {
-				a.lasting.Store(act)
-			}
-			return v.entry < 0 && (isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault), err
-		}
+// It also reports whether the action may have been the Go runtime's, whose handler may then have
+// threads that nobody has counted. So may a SIG_DFL that is new: the runtime installs that as it dies.
+func (v *Sight) Install() (done, overRuntime bool, err error) {
+	if v.err != nil {
+		return false, false, v.err
 	}
-	return false, v.err
+	a, entry := &actions[v.sig], v.entry
+	if entry < 0 {
+		wasDefault := a.replaced != nil && a.replaced[a.entry/2].Handler == kernel.Default
+		pair, err := pairFor(v.sig, v.now)
+		if err != nil {
+			return false, false, err
+		}
+		entry, overRuntime = 2*pair+a.entry%2, isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault
+	}
+	done, err = enter(v.sig, v.now, entry)
+	if act := &catchers()[entry]; done && a.replaced[entry/2].stays && !Lasts(v.sig) && *act == actionFor(v.sig, entry) {
+		a.lasting.Store(act)
+	}
+	return done, overRuntime, err
 }
 
-// Install is [Sight.Install] for a new look.
+// Install repeats [Look] and [Sight.Install] until that is done.
 func Install(sig syscall.Signal) error {
-	v := Look(sig)
-	_, err := v.Install()
-	return err
+	for {
+		v := Look(sig)
+		if done, _, err := v.Install(); done || err != nil {
+			return err
+		}
+	}
 }
 
 // runtimeHandler is the Go runtime's, which every build mode installs for preemption.

@@ -281,7 +281,7 @@ func TestInstallTellsWhenTheRuntimeMayHaveThreads(t *testing.T) {
 			kt.Must(t, kernel.Sigaction(usr1, &step.over, nil))
 			for _, want := range []bool{step.want, false} { // then it is in front already
 				sight := handler.Look(usr1)
-				got, err := sight.Install()
+				_, got, err := sight.Install()
 				kt.Must(t, err)
 				kt.Equal(t, "at step "+strconv.Itoa(i), got, want)
 			}

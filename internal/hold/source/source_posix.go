@@ -152,19 +152,26 @@ func toStamp(caught signals.Set) (set signals.Set) {
 
 // apply gives sig its mode, and puts the handler in front of it if that calls for one.
 func (s *System) apply(sig syscall.Signal) error {
-	if s.claims.Caught().Union(s.claims.Observed).Union(s.stamped).Has(sig) {
+	for s.claims.Caught().Union(s.claims.Observed).Union(s.stamped).Has(sig) {
 		action := handler.Look(sig)
 		if s.ignored = s.ignored.Without(sig); action.Replaced() == kernel.Ignore || kernel.Borrowed().Has(sig) {
 			s.ignored = s.ignored.With(sig)
 		}
-		if mode := s.mode(sig); mode != handler.Forward || s.stamped.Has(sig) {
-			handler.SetMode(sig, mode)
-			overRuntime, err := action.Install()
-			if overRuntime {
-				s.exposed = s.exposed.With(sig)
-			}
+		mode := s.mode(sig)
+		if mode == handler.Forward && !s.stamped.Has(sig) {
+			break
+		}
+		handler.SetMode(sig, mode)
+		done, overRuntime, err := action.Install()
+		if overRuntime {
+			s.exposed = s.exposed.With(sig)
+		}
+		if done || err != nil {
 			return err
 		}
+		// The action may have changed since the runtime is dying. If its signal were caught
+		// once more, it would give up and exit with status 2.
+		s.awaitEffects(s.caught().Intersect(signals.One(sig)))
 	}
 	handler.SetMode(sig, handler.Forward)
 	return handler.Remove(sig)

@@ -12,26 +12,34 @@ import (
 // Intercept has each use of a system call by this locked thread wait until before has
 // returned on another. A signal ends that wait, and the call then starts over, with another
 // before. It lasts as long as the thread, so it is for an isolated child.
-func Intercept(t testing.TB, call uint32, before func()) { intercept(t, call, 0, before) }
+func Intercept(t testing.TB, call uint32, before func()) { InterceptEach(t, Calls{call: before}) }
+
+// Calls has a function for each of some system calls.
+type Calls map[uint32]func()
+
+// InterceptEach is [Intercept] for several calls. A thread can have only one of the two.
+func InterceptEach(t testing.TB, before Calls) { intercept(t, 0, before) }
 
 // InterceptEverywhere is [Intercept] for every thread, and for the children that they fork.
 func InterceptEverywhere(t testing.TB, call uint32, before func()) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	intercept(t, call, unix.SECCOMP_FILTER_FLAG_TSYNC, before)
+	intercept(t, unix.SECCOMP_FILTER_FLAG_TSYNC, Calls{call: before})
 }
 
-func intercept(t testing.TB, call uint32, flags uintptr, before func()) {
+func intercept(t testing.TB, flags uintptr, before Calls) {
 	// A thread that waits may keep its P, and the runtime could not stop it.
 	runtime.GOMAXPROCS(4)
 	debug.SetGCPercent(-1)
 	listeners := make(chan uintptr)
 	NewThread() <- func() { supervise(<-listeners, before) }
 
-	code := []unix.SockFilter{
-		{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}, {Code: unix.BPF_JMP | unix.BPF_JEQ, K: call, Jf: 1},
-		{Code: unix.BPF_RET, K: unix.SECCOMP_RET_USER_NOTIF}, {Code: unix.BPF_RET, K: unix.SECCOMP_RET_ALLOW},
+	code := []unix.SockFilter{{Code: unix.BPF_LD | unix.BPF_W | unix.BPF_ABS}}
+	for call := range before {
+		code = append(code, unix.SockFilter{Code: unix.BPF_JMP | unix.BPF_JEQ, K: call, Jf: 1},
+			unix.SockFilter{Code: unix.BPF_RET, K: unix.SECCOMP_RET_USER_NOTIF})
 	}
+	code = append(code, unix.SockFilter{Code: unix.BPF_RET, K: unix.SECCOMP_RET_ALLOW})
 	Must(t, unix.Prctl(unix.PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0))
 	// A kernel that knows the flag TSYNC_ESRCH can also let a call go on.
 	listener, _, errno := unix.RawSyscall(unix.SYS_SECCOMP, unix.SECCOMP_SET_MODE_FILTER,
@@ -43,17 +51,21 @@ func intercept(t testing.TB, call uint32, flags uintptr, before func()) {
 	listeners <- listener
 }
 
-func supervise(listener uintptr, before func()) {
+func supervise(listener uintptr, before Calls) {
 	for {
-		var call [10]uint64 // struct seccomp_notif, which starts with an id
+		var call struct { // seccomp_notif
+			id, _     uint64
+			number, _ uint32
+			_         [7]uint64
+		}
 		if _, _, errno := unix.Syscall(unix.SYS_IOCTL, listener, unix.SECCOMP_IOCTL_NOTIF_RECV, uintptr(unsafe.Pointer(&call))); errno != 0 {
 			continue
 		}
-		before()
+		before[call.number]()
 		answer := struct {
 			id, _    uint64
 			_, flags uint32
-		}{id: call[0], flags: unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE}
+		}{id: call.id, flags: unix.SECCOMP_USER_NOTIF_FLAG_CONTINUE}
 		for errno := unix.EINTR; errno == unix.EINTR; {
 			_, _, errno = unix.RawSyscall(unix.SYS_IOCTL, listener, unix.SECCOMP_IOCTL_NOTIF_SEND, uintptr(unsafe.Pointer(&answer)))
 		}

@@ -2,6 +2,7 @@ package stress
 
 import (
 	"errors"
+	"math"
 	"runtime"
 	"sync/atomic"
 	"syscall"
@@ -32,19 +33,17 @@ func TestAGuardWaitsForARuntimeThatIsDying(t *testing.T) {
 			kt.Run(t, name+" "+when, func(t *testing.T) {
 				kt.Child{DiesOf: term}.Run(t, func() {
 					kt.Must(t, guard(of(c.earlier), func() error { return nil }))
-					waits := make(chan struct{})
-					die := dieInSteps(t, c.raise, waits)
+					dying := newDyingThread(t)
 					var guarding atomic.Bool
 					runtime.LockOSThread()
 					kt.Intercept(t, c.waits, func() {
 						if guarding.Load() {
-							close(waits)
-							select {}
+							dying.finish()
 						}
 					})
 
 					kt.ReadyToDie()
-					die()
+					dying.goTo(c.raise)
 					kt.Equal(t, "the action is the default", kernel.Handler(term) == kernel.Default, c.raise == 2)
 					guarding.Store(true)
 					kt.Must(t, guard(of(term), func() error { return errors.New("the work has begun") }))
@@ -54,30 +53,78 @@ func TestAGuardWaitsForARuntimeThatIsDying(t *testing.T) {
 	}
 }
 
-// dieInSteps returns a function that gives SIGTERM to a new thread, and returns once the runtime
-// has come to its nth raise there. That waits until goOn is closed.
-func dieInSteps(t *testing.T, n int, goOn <-chan struct{}) func() {
-	thread, kept := kt.NewThread(), make(chan struct{})
-	var begun atomic.Bool // before then the runtime may preempt from this thread
-	raises := -1          // the first is the test's own
+// The runtime raises the signal a third time, and if that is caught too, exits with status 2. The
+// guard catches the second here, since it reads the action just before the runtime changes that.
+func TestAGuardLetsTheRuntimeDieOfItsSignal(t *testing.T) {
+	kt.NeedHold(t)
+	for name, guard := range guards {
+		kt.Run(t, name, func(t *testing.T) {
+			kt.Child{DiesOf: term}.Run(t, func() {
+				kt.Must(t, guard(of(unix.SIGHUP), func() error { return nil }))
+				dying := newDyingThread(t)
+				blockPreemption(t)
+				var sigactions atomic.Int32
+				kt.InterceptEach(t, kt.Calls{
+					unix.SYS_RT_SIGACTION: func() { // it reads, installs, and undoes that
+						if n := int(sigactions.Add(1)); n == 2 || n == 3 {
+							dying.goTo(n)
+						}
+					},
+					unix.SYS_CLOCK_GETTIME: func() {
+						if sigactions.Load() >= 3 {
+							dying.finish()
+						}
+					},
+				})
+
+				kt.ReadyToDie()
+				kt.Must(t, guard(of(term), func() error { return errors.New("the work has begun") }))
+			})
+		})
+	}
+}
+
+// blockPreemption locks the thread, and keeps SIGURG from making its calls start over.
+func blockPreemption(t *testing.T) {
+	runtime.LockOSThread()
+	_, err := kernel.Sigprocmask(kernel.Block, signals.One(unix.SIGURG))
+	kt.Must(t, err)
+}
+
+// A dyingThread gets SIGTERM, and stops before each raise that the runtime then makes.
+type dyingThread struct {
+	goOn, stopped chan struct{}
+	at            int
+}
+
+func newDyingThread(t *testing.T) *dyingThread {
+	d := &dyingThread{goOn: make(chan struct{}), stopped: make(chan struct{}), at: -1} // raise 0 is the test's own
+	var begun atomic.Bool                                                              // until then the runtime may preempt others from this thread
+	thread := kt.NewThread()
 	thread.Run(func() {
-		_, err := kernel.Sigprocmask(kernel.Block, signals.One(unix.SIGURG)) // it would restart a call
-		kt.Must(t, err)
+		blockPreemption(t)
 		kt.Intercept(t, unix.SYS_TGKILL, func() {
-			if !begun.Load() {
-				return
-			}
-			if raises++; raises == n {
-				close(kept)
-				<-goOn
+			if begun.Load() {
+				d.stopped <- struct{}{}
+				<-d.goOn
 			}
 		})
 	})
-	return func() {
-		thread <- func() {
-			begun.Store(true)
-			kernel.Raise(term)
-		}
-		<-kept
+	thread <- func() {
+		<-d.goOn
+		begun.Store(true)
+		kernel.Raise(term)
+	}
+	return d
+}
+
+// goTo returns when the runtime is about to make its nth raise.
+func (d *dyingThread) goTo(n int) {
+	for ; d.at < n; d.at++ {
+		d.goOn <- struct{}{}
+		<-d.stopped
 	}
 }
+
+// finish lets it go on until the process has ended.
+func (d *dyingThread) finish() { d.goTo(math.MaxInt) }
