@@ -4,7 +4,6 @@ package masks
 
 import (
 	"errors"
-	"os"
 	"runtime"
 	"slices"
 	"syscall"
@@ -58,41 +57,6 @@ func (t *Threads) unblock(choose func(kernel.ThreadID) signals.Set) error {
 	}
 	noteIfNoneAdded()
 	return err
-}
-
-// BlockEverywhere has each thread that is not in done add to its mask what
-// [handler.SetBlockable] asks, and puts it in done. It reports whether it could list them.
-func (t *Threads) BlockEverywhere(done map[kernel.ThreadID]bool) (listed bool, err error) {
-	for range 16 { // the wait for their answers can make the runtime start more
-		all := proc.Threads()
-		listed = all != nil
-		others := slices.DeleteFunc(all, func(id kernel.ThreadID) bool { return done[id] })
-		for _, id := range others {
-			done[id] = true
-		}
-		if err = t.interrupt(others); err != nil || len(others) == 0 {
-			break
-		}
-		awaitStalled(others)
-	}
-	return listed, err
-}
-
-// awaitStalled goes on waiting for threads that have not answered for lack of a processor. FreeBSD
-// would give one of them a signal as an exec ends it. Threads that block everything for good never
-// answer.
-func awaitStalled(threads []kernel.ThreadID) {
-	const patience = 2 * time.Second
-	stalled := func(t proc.ThreadState) bool {
-		id, forGood := kernel.ThreadID(t.ID), t.Blocked.Has(handler.InterruptSignal) && t.Blocked.Has(syscall.SIGSEGV) && !t.InRuntime()
-		return !forGood && slices.Contains(threads, id) && handler.Interrupted(id)
-	}
-	for start := kernel.Now(); kernel.Now()-start < patience && slices.ContainsFunc(threads, handler.Interrupted); {
-		if p, _ := proc.ReadProcess(os.Getpid()); !slices.ContainsFunc(p.Threads, stalled) {
-			return
-		}
-		handler.AwaitInterrupts(threads)
-	}
 }
 
 // InterruptAll has each other thread start over the system call that it sleeps in.

@@ -20,7 +20,7 @@ type execution struct {
 	mask     signals.Set // of the calling thread, before
 	confined signals.Set // set, once every thread is to block it
 	resend   bool
-	blocking map[kernel.ThreadID]bool // the threads that have been told to
+	told     masks.Told // to block it
 }
 
 func (s *System) BeginExec(set signals.Set) error {
@@ -37,7 +37,7 @@ func (s *System) BeginExec(set signals.Set) error {
 		return err
 	}
 	s.relay.Stop() // it would take what is put back
-	s.exec = execution{begun: true, set: set, mask: mask, blocking: map[kernel.ThreadID]bool{kernel.Self(): true}}
+	s.exec = execution{begun: true, set: set, mask: mask, told: masks.Told{}}
 	return nil
 }
 
@@ -72,7 +72,7 @@ func (s *System) Confine(sent signals.Set) error {
 	}
 	s.exec.confined = s.exec.set
 	s.setModes(s.exec.confined)
-	listed, err := s.threads.BlockEverywhere(s.exec.blocking)
+	listed, err := s.threads.BlockEverywhere(s.exec.told)
 	if !listed {
 		s.letThreadsTake(sent)
 	}
