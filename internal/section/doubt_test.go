@@ -9,10 +9,23 @@ import (
 	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
+// A displacedKeeper has signals that are out of its reach.
+type displacedKeeper struct {
+	keeper
+	displaced signals.Set
+}
+
+func (k *displacedKeeper) Doubtful(set signals.Set) signals.Set { return set.Intersect(k.displaced) }
+
+func (k *displacedKeeper) Guard(set, doubtful signals.Set) error {
+	k.displaced = k.displaced.Minus(doubtful)
+	return k.keeper.Guard(set, doubtful)
+}
+
 func TestASectionBeginsWithItsSignalsWithinReach(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		set := signals.One(a)
-		k := &keeper{displaced: set, handedOn: func(syscall.Signal) {}}
+		k := &displacedKeeper{keeper{handedOn: func(syscall.Signal) {}}, set}
 		turns := section.New(k)
 		first, err := turns.Begin(1, set)
 		if err != nil || !k.displaced.Empty() {

@@ -19,19 +19,18 @@ var errRefused = errors.New("the keeper refuses")
 // keeper is a simulated [section.Keeper].
 type keeper struct {
 	guarded, held, pending signals.Set
-	displaced              signals.Set // out of its reach
-	refuses                bool        // the next Guard
+	refuses                bool // the next Guard
 	handedOn               func(syscall.Signal)
 }
 
-func (k *keeper) Doubtful(set signals.Set) signals.Set { return set.Intersect(k.displaced) }
+func (*keeper) Doubtful(signals.Set) (none signals.Set) { return none }
 
-func (k *keeper) Guard(set, doubtful signals.Set) error {
+func (k *keeper) Guard(set, _ signals.Set) error {
 	if k.refuses {
 		k.refuses = false
 		return errRefused
 	}
-	k.guarded, k.displaced = k.guarded.Union(set), k.displaced.Minus(doubtful)
+	k.guarded = k.guarded.Union(set)
 	return nil
 }
 
