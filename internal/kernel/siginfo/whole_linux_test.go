@@ -124,6 +124,9 @@ func TestASignalThatIsSentAgainHasItsWholeSiginfo(t *testing.T) {
 				if kt.Emulator != "" && (cause == "a descriptor" || strings.HasPrefix(runtime.GOARCH, "mips") && strings.HasPrefix(cause, "a timer")) {
 					t.Skip("qemu-user does not translate this code")
 				}
+				if kt.Emulator != "" && cause == "a child" {
+					t.Skip("qemu-user sends whatever is on its stack in place of a child's times")
+				}
 				kt.Child{Inherit: kt.BlockAtStart(t, rt)}.Run(t, func() {
 					sig := rt
 					senders := []func(siginfo.Info) error{
