@@ -36,7 +36,8 @@ func ReadCondition(id int) (Condition, error) {
 		s.Tracer = s.zombieTracer
 	}
 	s.Tracer = processOf(s.Tracer)
-	if s.Init && s.Exiting && s.lastAsleep != (task{}) && s.lastAsleep.awaitsNamespace() {
+	// That wait is also for its own threads, and one of those that is stuck is then the cause.
+	if s.Init && s.Exiting && s.Uninterruptible == 0 && s.lastAsleep != (task{}) && s.lastAsleep.awaitsNamespace() {
 		s.AwaitsNamespace, s.Straggler = true, s.lastAsleep.neighbour(s.PID)
 	}
 	return s.Condition, nil
