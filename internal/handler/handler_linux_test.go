@@ -139,13 +139,23 @@ func TestASignalThatCannotBePutBackIsRecorded(t *testing.T) {
 	})
 }
 
+// A full queue makes the handler send the signal to the process, and not to its own thread.
 func TestANotedSignalKillsAtAFullQueue(t *testing.T) {
 	kt.SkipOnGVisor(t, "does not apply RLIMIT_SIGPENDING")
 	rt := kt.Realtime(t, 1)
-	kt.Child{DiesOf: rt}.Run(t, func() {
-		setDefault(t, rt)
-		install(t, rt, handler.Note)
-		kt.ReadyToDie()
-		deliverAtAFullQueue(t, rt)
-	})
+	for name, elsewhere := range map[string][]os.Signal{"other threads block it": {rt}, "any thread may take it": nil} {
+		kt.Run(t, name, func(t *testing.T) {
+			if elsewhere == nil && kt.Emulator != "" {
+				t.Skip("a kernel ends the process as the signal is sent, but qemu-user when another thread gets to it")
+			}
+			kt.Child{DiesOf: rt, Inherit: kt.BlockAtStart(t, elsewhere...)}.Run(t, func() {
+				_, err := kt.Pin(t).Unblock(sigmask.Of(rt))
+				kt.Must(t, err)
+				setDefault(t, rt)
+				install(t, rt, handler.Note)
+				kt.ReadyToDie()
+				deliverAtAFullQueue(t, rt)
+			})
+		})
+	}
 }
