@@ -47,14 +47,15 @@ var actions [signals.Cap + 1]struct {
 	replaced []replaced // by pair of entry points
 	entry    int        // the one that was last seen installed
 
-	// What Install has put in front of the Go runtime's action, until a look finds another.
+	// The entry point's plain action, once Install has put that in front of the Go runtime's, and
+	// until a look finds another.
 	lasting atomic.Pointer[kernel.Action]
 }
 
 type replaced struct {
 	kernel.Action
-	stays bool // it is the Go runtime's: see [Remove]
-	inUse bool // the pair is installed, or someone has displaced it and so may call it
+	isRuntime bool // the handler then stays in front of it: see [Remove]
+	inUse     bool // the pair is installed, or someone has displaced it and so may call it
 }
 
 // entryOf returns the entry point of act, or -1 if act is not the handler. Only the
@@ -160,9 +161,9 @@ func (v *Sight) Install() (done, overRuntime bool, err error) {
 		}
 		entry, overRuntime = 2*pair+a.entry%2, isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault
 	}
-	done, err = enter(v.sig, v.now, entry)
-	if act := &catchers()[entry]; done && a.replaced[entry/2].stays && !Lasts(v.sig) && *act == actionFor(v.sig, entry) {
-		a.lasting.Store(act)
+	act, done, err := enter(v.sig, v.now, entry)
+	if plain := &catchers()[entry]; done && a.replaced[entry/2].isRuntime && act == *plain {
+		a.lasting.Store(plain)
 	}
 	return done, overRuntime, err
 }
@@ -201,15 +202,15 @@ func actionFor(sig syscall.Signal, entry int) kernel.Action {
 }
 
 // enter makes an entry point the action of sig, provided that this is still now.
-func enter(sig syscall.Signal, now kernel.Action, entry int) (done bool, err error) {
-	act := actionFor(sig, entry)
+func enter(sig syscall.Signal, now kernel.Action, entry int) (act kernel.Action, done bool, err error) {
+	act = actionFor(sig, entry)
 	if done = act == now; !done {
 		done, err = kernel.Replace(sig, now, act)
 	}
 	if done {
 		actions[sig].entry, actions[sig].replaced[entry/2].inUse = entry, true
 	}
-	return done, err
+	return act, done, err
 }
 
 // pairFor returns the pair of entry points that forward sig to act. Once all have been
@@ -253,8 +254,8 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 	}
 	p.byDefault = flag(act.Handler != kernel.Ignore && !signals.Harmless().Has(sig) && sig != InterruptSignal)
 	p.call, p.exposed = call, flag(call != 0 && !act.BlocksAll())
-	a.replaced[i].stays = isRuntime(act) && sig != InterruptSignal
-	p.returns = flag(a.replaced[i].stays && runtime.FuncForPC(p.function) != nil)
+	a.replaced[i].isRuntime = isRuntime(act) && sig != InterruptSignal
+	p.returns = flag(a.replaced[i].isRuntime && runtime.FuncForPC(p.function) != nil)
 	p.calls.Store(0)
 	return i, nil
 }
@@ -263,7 +264,7 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 // another meanwhile, that one stays. So does the handler in front of the Go runtime's, for
 // the sake of [AwaitForwarded].
 func Remove(sig syscall.Signal) error {
-	if a := &actions[sig]; a.replaced != nil && a.replaced[a.entry/2].stays {
+	if a := &actions[sig]; a.replaced != nil && a.replaced[a.entry/2].isRuntime {
 		return nil
 	}
 	for {
