@@ -74,11 +74,13 @@ func TestTheKernelShowsWhatAThreadDoes(t *testing.T) {
 		kt.NewThread().Run(func() { parked = kt.ThreadID() })
 		shows("a parked thread sleeps", parked, func(a proc.Activity) bool { return a.Interruptible && !a.Runnable })
 
-		start := time.Now()
 		busy, stop := spin(t)
 		defer stop()
-		shows("a busy thread uses time", busy, func(a proc.Activity) bool {
-			return a.Runnable && !a.Interruptible && a.CPUTime > 3*watch.Tick && a.CPUTime < time.Since(start)+kt.Patience
+		shows("a busy thread comes to have used most of the process's time", busy, func(a proc.Activity) bool {
+			var usage syscall.Rusage
+			kt.Must(t, syscall.Getrusage(syscall.RUSAGE_SELF, &usage))
+			whole := time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+			return a.Runnable && !a.Interruptible && a.CPUTime > max(3*watch.Tick, whole/2) && a.CPUTime <= whole
 		})
 	})
 }
