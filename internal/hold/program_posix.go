@@ -67,11 +67,6 @@ func giveBack(loans *kernel.Loans) {
 
 // Exec is [dispatch.Dispatcher.Exec]. Its Call runs on a locked thread, whose mask it may set.
 func Exec(e dispatch.Exec) error {
-	// A thread that starts at the last moment takes a pending signal, and may be ended before it
-	// has sent that again. Our own waits make the runtime start some, and libthr is slow at it.
-	if runtime.GOOS == "freebsd" && !e.Pass.Empty() {
-		thread.Spare(8)
-	}
 	forkMu.Lock()
 	defer forkMu.Unlock()
 	// The child of a plain fork may be stuck. Wait for it while no other call waits for this one.

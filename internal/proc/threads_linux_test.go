@@ -85,3 +85,26 @@ func TestManyThreadsAreAllListed(t *testing.T) {
 		}
 	})
 }
+
+// With too many an exec would wait in vain, and with too few not at all.
+func TestTheRuntimeCountsTheThreadsThatTheKernelLists(t *testing.T) {
+	kt.NeedView(t)
+	kt.Isolate(t, func() {
+		agree := func() bool { return proc.RuntimeThreads() == len(proc.Threads()) }
+		kt.Eventually(t, "they agree at first", agree)
+		var added [10]kt.ParkedThread
+		for i := range added {
+			added[i] = kt.NewThread()
+			added[i].Run(func() {})
+		}
+		kt.Eventually(t, "they agree with more threads", agree)
+		for _, thread := range added {
+			// The main thread would stay listed, though the runtime is done with it.
+			main := false
+			if thread.Run(func() { main = kernel.Self() == kernel.MainThread() }); !main {
+				close(thread)
+			}
+		}
+		kt.Eventually(t, "they agree once those have ended", agree)
+	})
+}

@@ -37,7 +37,7 @@ func (s *System) BeginExec(set signals.Set) error {
 		return err
 	}
 	s.relay.Stop() // it would take what is put back
-	s.exec = execution{begun: true, set: set, mask: mask, told: masks.Told{}}
+	s.exec = execution{begun: true, set: set, mask: mask, told: masks.NoneTold()}
 	return nil
 }
 

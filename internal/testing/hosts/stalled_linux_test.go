@@ -15,7 +15,7 @@ import (
 func init() {
 	stalls["Start before the exec"] = func(t *testing.T, cmd *exec.Cmd, c sigmask.Child, wait func()) func() error {
 		cmd.SysProcAttr = kt.DieWithParent(t)
-		kt.InterceptEverywhere(t, unix.SYS_EXECVE, wait)
+		kt.InterceptEverywhere(t, kt.Calls{unix.SYS_EXECVE: wait})
 		return func() error { return sigmask.Start(cmd, c) }
 	}
 }

@@ -20,16 +20,16 @@ type Calls map[uint32]func()
 // InterceptEach is [Intercept] for several calls. A thread can have only one of the two.
 func InterceptEach(t testing.TB, before Calls) { intercept(t, 0, before) }
 
-// InterceptEverywhere is [Intercept] for every thread, and for the children that they fork.
-func InterceptEverywhere(t testing.TB, call uint32, before func()) {
+// InterceptEverywhere is [InterceptEach] for every thread, and for the children that they fork.
+func InterceptEverywhere(t testing.TB, before Calls) {
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
-	intercept(t, unix.SECCOMP_FILTER_FLAG_TSYNC, Calls{call: before})
+	intercept(t, unix.SECCOMP_FILTER_FLAG_TSYNC, before)
 }
 
 func intercept(t testing.TB, flags uintptr, before Calls) {
 	// A thread that waits may keep its P, and the runtime could not stop it.
-	runtime.GOMAXPROCS(4)
+	runtime.GOMAXPROCS(max(4, runtime.GOMAXPROCS(0)))
 	debug.SetGCPercent(-1)
 	listeners := make(chan uintptr)
 	NewThread() <- func() { supervise(<-listeners, before) }

@@ -1,5 +1,3 @@
-//go:build linux || freebsd || openbsd || darwin
-
 package masks
 
 import (
