@@ -4,6 +4,7 @@ package handler
 
 import (
 	"syscall"
+	"unsafe"
 
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
 )
@@ -35,4 +36,11 @@ func CountForwards(sig syscall.Signal) (count func() uint32) {
 	p.call = callOnce
 	p.calls.Store(1)
 	return p.calls.Load
+}
+
+// PlaceTables has each table of the handler begin where place says. It comes before any Install.
+func PlaceTables(place func(size uintptr) unsafe.Pointer) {
+	shared.ring = (*[ringSlots]slot)(place(unsafe.Sizeof(*shared.ring)))
+	shared.requests = (*[maxThreads + 1]request)(place(unsafe.Sizeof(*shared.requests)))
+	shared.masks.Store((*ThreadMask)(place(unsafe.Sizeof([maxThreads + 1]ThreadMask{}))))
 }

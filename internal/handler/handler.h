@@ -58,7 +58,7 @@
 //	Shared                  rS = &shared
 //	Load(off, p, r), Store(r, off, p), LoadPtr(off, p, r), Const(n, r)
 //	Add(a, p), AddConst(n, r), Shift(n, r), And(a, r), Or(a, r), Xor(a, r)
-//	IfEqual(a, b, label), IfZero(a, label), IfNotZero(a, label)
+//	IfEqual(a, b, label), IfZero(a, label), IfNotZero(a, label)   may look at only 32 bits
 //	IfBelow(a, b, label)    unsigned, and as wide as a pointer
 //	Count(off, p)           rA = p[off]++, atomically and as a full barrier
 //	Fence                   a full barrier
@@ -67,6 +67,7 @@
 #define PutConst(n, to) Const(n, rA); Put(rA, to)
 #define StoreConst(n, off, p) Const(n, rA); Store(rA, off, p)
 #define IfIs(n, label) Const(n, rB); IfEqual(rA, rB, label)
+#define IfNil(p, label) Const(1, rB); IfBelow(p, rB, label)
 #define Remove(a, r) Or(a, r); Xor(a, r)
 #define LoadMode Get(vSignal, rP); Load(perSignal_mode, rP, rA)
 #define IfSameMode(label) LoadMode; Get(vMode, rB); IfEqual(rA, rB, label)
@@ -409,7 +410,7 @@ nextMask:
 	// An interrupt with nothing to add needs no entry.
 	Get(vNew, rQ)
 	AddConst(-state_none, rQ)
-	IfEqual(rQ, rS, answered)
+	IfEqual(rQ, rS, answered) // 32 bits will do: every set is in the same data segment
 	LoadPtr(state_masks, rS, rP)
 	Const(const_maxThreads, rB)
 claimMask:
@@ -478,8 +479,8 @@ lastWord:
 	Get(vArg0, rP)
 	Store(rA, ThreadMask_changed, rP)
 changed:
-	Get(vRequest, rA)
-	IfZero(rA, blocked)
+	Get(vRequest, rP)
+	IfNil(rP, blocked)
 	JMP	answered
 
 // Do what the replaced action would have done.
@@ -547,8 +548,8 @@ byDefault:
 	AddConst(perSignal_only, rP)
 	SetMask(const_sigBlock)
 	Address(vAction, rP)
-	LoadPtr(const_actionHandler, rP, rA)
-	IfZero(rA, returned)
+	LoadPtr(const_actionHandler, rP, rQ)
+	IfNil(rQ, returned)
 	Put(rP, vArg1)
 	Pass(vSig, vArg0)
 	Sigaction
