@@ -66,6 +66,7 @@ func (s *store) claimForExec(e Exec) error {
 // exec makes the call with all that is pending of set in the backlog, the only place where it
 // survives. If the call fails, it is all queued again, in order.
 func (s *store) exec(set signals.Set, call func() error) (err error) {
+	s.readBeforeNewThreads(set)
 	if err := s.source.BeginExec(set); err != nil {
 		return err
 	}
@@ -89,4 +90,14 @@ func (s *store) exec(set signals.Set, call func() error) (err error) {
 		}
 	}
 	return call()
+}
+
+// readBeforeNewThreads empties the backlog of the realtime signals of set that a new thread
+// would not block. Each such thread takes a value, and may record it out of turn.
+func (s *store) readBeforeNewThreads(set signals.Set) {
+	if set = set.Intersect(signals.Realtime()); set.Empty() {
+		return
+	}
+	s.source.Elsewhere(func(blocked signals.Set) error { set = set.Minus(blocked); return nil })
+	s.readAll(set, Every)
 }

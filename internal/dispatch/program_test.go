@@ -65,8 +65,21 @@ func (k *kernel) AwaitExempt(set signals.Set) dispatch.Progress {
 }
 
 func (k *kernel) Ignoring(signals.Set) (none signals.Set) { return none }
-func (k *kernel) BeginExec(set signals.Set) error         { k.toPass = set; return nil }
 func (k *kernel) Resend(on bool)                          { k.resend = on }
+
+// Of two threads that start here, the one that took a value first records it last.
+func (k *kernel) BeginExec(set signals.Set) error {
+	k.toPass = set
+	var taken []siginfo.Info
+	for range 2 {
+		if i := k.firstOf(set.Intersect(signals.Realtime())); i >= 0 && !k.blocked {
+			taken = slices.Insert(taken, 0, k.backlog[i])
+			k.backlog = slices.Delete(k.backlog, i, i+1)
+		}
+	}
+	k.ring = append(k.ring, taken...)
+	return nil
+}
 
 func (k *kernel) EndExec() error {
 	k.met, k.confined = k.met.Union(k.confined.Intersect(signals.Realtime())), signals.Set{}

@@ -73,8 +73,8 @@ type Source interface {
 	Ignoring(set signals.Set) signals.Set
 
 	// BeginExec keeps forks out, has the signals of set that wait for single threads recorded,
-	// and blocks set on this thread. EndExec follows if it has worked, and undoes all that it
-	// and Confine have done.
+	// and blocks set on this thread. It may start threads, so that none is needed later. EndExec
+	// follows if it has worked, and undoes all else that it and Confine have done.
 	BeginExec(set signals.Set) error
 	EndExec() error
 

@@ -13,6 +13,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // The runtime has decided on a new thread, but the clone is late, so no list has it. It would
@@ -40,7 +41,7 @@ func TestAnExecWaitsForAThreadThatIsAboutToStart(t *testing.T) {
 			}
 		}
 		runtime.GOMAXPROCS(16) // each late thread keeps a P
-		kt.MakeIdleThreads(40) // so that the supervisor can start with no new one
+		thread.Spare(40)       // so that the supervisor can start with no new one
 		for range 6 {
 			go untilStalled()
 		}

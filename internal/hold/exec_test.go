@@ -3,6 +3,7 @@
 package hold_test
 
 import (
+	"runtime"
 	"syscall"
 	"testing"
 
@@ -11,6 +12,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/hold"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/kernel/siginfo"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 )
@@ -47,6 +49,20 @@ func TestAtExecAThreadThatTakesASignalSendsItAgain(t *testing.T) {
 			kt.Must(t, err)
 			return pending.Meets(usr2)
 		})
+	})
+}
+
+// Our own waits and wake-ups would otherwise have the runtime start one at the last moment.
+func TestAtExecTheRuntimeHasThreadsToSpare(t *testing.T) {
+	const taken, spare, itsOwn = 16, 8, 2 // sysmon, and the one that starts others
+	if kt.IsChild(t) {
+		runtime.GOMAXPROCS(1)
+		for range taken - 1 { // atExec takes the last
+			kt.NewThread().Run(func() {})
+		}
+	}
+	atExec(t, func(kt.ParkedThread) {
+		kt.Equal(t, "there are enough", len(proc.Threads()) >= taken+spare+itsOwn, true)
 	})
 }
 

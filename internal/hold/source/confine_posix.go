@@ -11,6 +11,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
 	"github.com/go-sigmask/sigmask/internal/signals"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // An execution is the state of an exec that is under way.
@@ -24,6 +25,11 @@ type execution struct {
 }
 
 func (s *System) BeginExec(set signals.Set) error {
+	// A thread that starts at the last moment takes a pending signal, and may be ended before it
+	// has sent that again. Our own waits and wake-ups would make the runtime start some.
+	if masks.CanBlock && !set.Empty() {
+		thread.Spare(8)
+	}
 	// No child may inherit the masks and actions that are meant for the new program.
 	s.threads.BanForks()
 	runtime.LockOSThread()

@@ -13,6 +13,7 @@ import (
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A thread changes its mask once execve has been called. If that let the signal in, the
@@ -73,7 +74,7 @@ func TestAThreadThatOpensItsMaskDuringExecTakesNoSignalWithIt(t *testing.T) {
 					inExecve.Store(true)
 					kt.Eventually(t, "the other thread has got as far as it can", func() bool { return goesOn.Load() && kt.Sleeping(t, id) })
 				})
-				kt.MakeIdleThreads(16) // the runtime can start none during an exec
+				thread.Spare(16) // the runtime can start none during an exec
 				kt.ReadyToDie()
 				kt.Upgrade(t, sigmask.ExecAttr{Blocked: of(term)})
 			})

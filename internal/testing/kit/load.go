@@ -76,18 +76,3 @@ func Goroutines(texts ...string) (n int) {
 	}
 	return n
 }
-
-// MakeIdleThreads leaves the runtime with at least n threads, so that it needs no new one.
-func MakeIdleThreads(n int) {
-	var locked, done sync.WaitGroup
-	locked.Add(n)
-	for range n {
-		done.Go(func() {
-			runtime.LockOSThread()
-			defer runtime.UnlockOSThread()
-			locked.Done()
-			locked.Wait()
-		})
-	}
-	done.Wait()
-}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-sigmask/sigmask"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A Go program unblocks SIGTERM as it starts, so the new one dies of the signal if it has it.
@@ -35,7 +36,7 @@ func TestSIGTERMStaysPendingAcrossExecWhileThreadsChangeTheirMasks(t *testing.T)
 				runtime.GOMAXPROCS(4)
 				kt.Hold(t, term)
 				kt.RaiseHere(t, term)
-				kt.MakeIdleThreads(40) // one that starts just as the exec does can lose it: see the manual
+				thread.Spare(40) // one that starts just as the exec does can lose it: see the manual
 				var begun sync.WaitGroup
 				for range 16 {
 					begun.Add(1)
