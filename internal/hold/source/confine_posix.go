@@ -25,13 +25,13 @@ type execution struct {
 }
 
 func (s *System) BeginExec(set signals.Set) error {
+	// No child may inherit the masks and actions that are meant for the new program.
+	s.threads.BanForks()
 	// A thread that starts at the last moment takes a pending signal, and may be ended before it
 	// has sent that again. Our own waits and wake-ups would make the runtime start some.
 	if masks.CanBlock && !set.Empty() {
 		thread.Spare(8)
 	}
-	// No child may inherit the masks and actions that are meant for the new program.
-	s.threads.BanForks()
 	runtime.LockOSThread()
 	for n := 0; n < maxTaken && s.threads.DeliverDirected(set); n++ {
 		s.readRing() // another thread's own queue would end with it
