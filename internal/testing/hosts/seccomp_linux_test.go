@@ -20,6 +20,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	kt "github.com/go-sigmask/sigmask/internal/testing/kit"
 	"github.com/go-sigmask/sigmask/internal/testing/program"
+	"github.com/go-sigmask/sigmask/internal/thread"
 )
 
 // A system call that fails gives an error or a slower way. The manual's table says which.
@@ -84,8 +85,9 @@ func confined(t *testing.T, diesOf syscall.Signal) kt.Child {
 		syscall.ForkLock.RLock() // a child that inherits it open makes it ETXTBSY
 		defer syscall.ForkLock.RUnlock()
 		kt.Must(t, os.WriteFile(damaged, []byte("\x7fELF"), 0o755))
-		// The runtime would read the cgroup's limit now and then, and -cover write files at the end.
-		cmd.Env = append(cmd.Env, damagedVar+"="+damaged, "GODEBUG=containermaxprocs=0,updatemaxprocs=0", "GOCOVERDIR=")
+		// The runtime would read the cgroup's limit now and then, -cover write files at the end, and
+		// glibc's malloc count the processors for a ninth thread.
+		cmd.Env = append(cmd.Env, damagedVar+"="+damaged, "GODEBUG=containermaxprocs=0,updatemaxprocs=0", "GOCOVERDIR=", "MALLOC_ARENA_MAX=1")
 	}}
 }
 
@@ -177,6 +179,7 @@ func TestEachPartWorksWithTheCallsThatTheManualLists(t *testing.T) {
 				confined(t, diesOf).Run(t, func() {
 					s := newFiltered(t)
 					filter(t, allowed, unix.SECCOMP_RET_ALLOW, c.otherwise)
+					thread.Spare(12) // as the runtime may at any time
 					kt.Must(t, p.use(s))
 				})
 			})
