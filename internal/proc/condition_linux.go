@@ -18,19 +18,12 @@ func ReadCondition(id int) (Condition, error) {
 		return Condition{}, err
 	}
 	defer tasks.Close()
-	entries, err := fs.ReadDir(tasks.FS(), ".")
-	if err != nil && !gone(err) {
+	s, err := surveyTasks(tasks)
+	for try := 0; err == nil && s.mayLackTheLiving() && try < 10; try++ {
+		s, err = surveyTasks(tasks)
+	}
+	if err != nil {
 		return Condition{}, err
-	}
-	mountinfo, _ := os.ReadFile("/proc/self/mountinfo")
-	s := survey{Condition: Condition{Zombie: true, Exiting: true}, mountinfo: string(mountinfo)}
-	for _, entry := range entries {
-		if err := s.add(task{tasks, entry.Name()}); err != nil && !gone(err) {
-			return Condition{}, err
-		}
-	}
-	if s.PID == 0 {
-		return Condition{}, unix.ESRCH
 	}
 	if s.Zombie {
 		s.Tracer = s.zombieTracer
@@ -46,11 +39,35 @@ func ReadCondition(id int) (Condition, error) {
 // A survey gathers a Condition from each thread in turn.
 type survey struct {
 	Condition
+	threads      int  // by the kernel's count
+	ended        int  // of those that were listed
 	zombieTracer int  // of a thread that has ended
 	lastAsleep   task // of those that sleep and do not count as uninterruptible
 	mountinfo    string
 	cgroups      string // of the thread before, which nearly always has the same
 }
+
+func surveyTasks(tasks *os.Root) (survey, error) {
+	entries, err := fs.ReadDir(tasks.FS(), ".")
+	if err != nil && !gone(err) {
+		return survey{}, err
+	}
+	mountinfo, _ := os.ReadFile("/proc/self/mountinfo")
+	s := survey{Condition: Condition{Zombie: true, Exiting: true}, mountinfo: string(mountinfo)}
+	for _, entry := range entries {
+		if err := s.add(task{tasks, entry.Name()}); err != nil && !gone(err) {
+			return survey{}, err
+		}
+	}
+	if s.PID == 0 {
+		return survey{}, unix.ESRCH
+	}
+	return s, nil
+}
+
+// mayLackTheLiving reports whether it has found a zombie, but not every thread. One may have
+// started since the directory was read, and outlived all those that were in it.
+func (s *survey) mayLackTheLiving() bool { return s.Zombie && s.ended < s.threads }
 
 // A thread's flags.
 const (
@@ -71,13 +88,13 @@ func (s *survey) add(t task) error {
 	number := func(key string) int { n, _ := strconv.Atoi(text(key)); return n }
 	id := number("Pid")
 	if id != 0 && id == number("Tgid") { // It is listed until the process is reaped.
-		s.PID, s.Parent, s.Name = id, number("PPid"), text("Name")
+		s.PID, s.Parent, s.Name, s.threads = id, number("PPid"), text("Name"), number("Threads")
 		s.Init = id == 1 || strings.HasSuffix(text("NSpid"), "\t1")
 	}
 	tracer := number("TracerPid") // 0 for one outside the namespace
 	state, _, _ := strings.Cut(text("State"), " ")
 	if state == "Z" || state == "X" {
-		s.zombieTracer = max(s.zombieTracer, tracer)
+		s.ended, s.zombieTracer = s.ended+1, max(s.zombieTracer, tracer)
 		return nil
 	}
 	if s.Zombie { // the first live thread: one that has ended has no descriptors
