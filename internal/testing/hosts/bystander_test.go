@@ -42,10 +42,14 @@ func TestAHoldInterruptsNoOtherThreadsSleep(t *testing.T) {
 			kt.Child{Setup: keepMainThread}.Run(t, func() {
 				kt.BeBusy()
 				runtime.LockOSThread()
+				set := of(usr1)
+				if hasRealtime {
+					kt.Must(t, set.Add(kt.Realtime(t, 1)))
+				}
 				var sleeps, interrupted atomic.Int64
 				for _, sleeper := range []kt.ParkedThread{mainThread, kt.NewThread(), kt.NewThread()} {
 					// What the test and the runtime send cannot be the cause.
-					sleeper.Run(func() { kt.Pin(t, usr1, syscall.SIGURG) })
+					sleeper.Run(func() { kt.Pin(t, set.Union(of(syscall.SIGURG)).Signals()...) })
 					sleeper <- func() {
 						for ; ; sleeps.Add(1) {
 							if _, err := unix.Select(0, nil, nil, nil, &unix.Timeval{Usec: 100}); err == unix.EINTR {
@@ -53,10 +57,6 @@ func TestAHoldInterruptsNoOtherThreadsSleep(t *testing.T) {
 							}
 						}
 					}
-				}
-				set := of(usr1)
-				if hasRealtime {
-					kt.Must(t, set.Add(kt.Realtime(t, 1)))
 				}
 				for range kt.AtLeast(50) {
 					h := kt.HoldSet(t, set)
