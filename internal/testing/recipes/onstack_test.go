@@ -52,8 +52,10 @@ func TestALibrarysHandlerWithoutSA_ONSTACK(t *testing.T) {
 			kt.Equal(t, "the library has started and has the flag", startLibrary() && addOnStack(), true)
 			kt.RaiseHere(t, syscall.SIGCHLD)
 			kt.Receive(t, "the SIGCHLD that was raised", c)
-			kt.Must(t, kt.Self(t, "idle").Run())
+			child := kt.Self(t, "idle")
+			kt.Must(t, child.Start())
 			kt.Receive(t, "the SIGCHLD of a child", c)
+			kt.Must(t, child.Wait()) // not sooner: FreeBSD then takes back a SIGCHLD that is pending
 			kt.Equal(t, "calls of the library's handler", libraryCalls(), 2)
 		})
 	})
