@@ -20,6 +20,10 @@ import (
 //   - it has run for longer than the way to the handler takes, and does not have the
 //     handler's mask.
 //
+// That way is short, except at a thread's first signal, which faults in its signal stack. No
+// call tells who has had one. So the last rule leaves out fresh threads, which have run little
+// since they were first listed: the runtime soon preempts one that works, with a signal.
+//
 // Looking does not allocate, since a busy collector would make it wait.
 type threads struct {
 	system   system
@@ -37,6 +41,7 @@ type threads struct {
 
 type thread struct {
 	id      kernel.ThreadID
+	freshTo time.Duration // it is fresh until its CPU clock gets here
 	idleAt  time.Duration // its CPU clock when it was last known to deliver nothing
 	blocked signals.Set   // at the last look, or all if it has ended
 }
@@ -49,14 +54,14 @@ type suspect struct {
 }
 
 const (
-	// The CPU time that a thread gets to reach the handler's mask, and to get through
-	// the handler, in multiples of [threads.usual]. It may have to fault in its signal
-	// stack first.
-	toHandler, throughHandler = 8, 160
+	// The CPU time that a thread gets to reach the handler's mask, to get through the
+	// handler, and for which it is fresh, in multiples of [threads.usual].
+	toHandler, throughHandler, whileFresh = 8, 160, 160
 
 	// How long to wait for a thread
 	briefly  = 2 * time.Millisecond   // that may be in a page fault, or that procfs does not show
 	unmasked = 20 * time.Millisecond  // that runs, where procfs hides its mask
+	fresh    = 100 * time.Millisecond // that is fresh, which it then no longer is
 	debugged = 250 * time.Millisecond // that a debugger has stopped
 	patience = time.Second            // in any state
 
@@ -148,9 +153,9 @@ func (t *threads) findSuspects() (ended bool) {
 
 // refresh lists the threads again. Without procfs, that is the main thread alone.
 func (t *threads) refresh() {
-	idleAt := make(map[kernel.ThreadID]time.Duration, len(t.list))
+	known := make(map[kernel.ThreadID]thread, len(t.list))
 	for _, th := range t.list {
-		idleAt[th.id] = th.idleAt
+		known[th.id] = th
 	}
 	ids := t.system.Threads()
 	if ids == nil {
@@ -158,7 +163,12 @@ func (t *threads) refresh() {
 	}
 	t.list = t.list[:0]
 	for _, id := range ids {
-		t.list = append(t.list, thread{id: id, idleAt: idleAt[id]})
+		th, found := known[id]
+		if !found {
+			now, _ := t.system.CPUTime(id)
+			th = thread{id: id, freshTo: now + whileFresh*t.usual()}
+		}
+		t.list = append(t.list, th)
 	}
 }
 
@@ -192,22 +202,27 @@ func (t *threads) mayDeliver(s *suspect, waited time.Duration) (may, runs bool) 
 		after, _ := t.system.CPUTime(s.id)
 		runs = after != before
 	}
-	switch used := before - s.first; {
+	if waited >= fresh {
+		s.freshTo = 0
+	}
+	switch used, moved := before-s.first, before != s.idleAt; {
 	case state == 't':
 		// A debugger is shown each signal between the kernel's queue and the handler. A
 		// thread that it keeps stopped is given up on, once, and then counts as idle.
-		if before != s.idleAt && waited < debugged {
+		if moved && waited < debugged {
 			s.traced = true
 			return true, false
 		}
 	case blocked == handler.Signature(), t.anyHandler && state == 'R' && blocked.Has(syscall.SIGSEGV):
 		// The runtime's handler blocks everything, and then unblocks the signal that it dies of.
 		return used < throughHandler*t.usual(), runs
+	case (state == 'R' || state == 'D') && moved && before < s.freshTo:
+		return true, runs
 	case state == 'R':
 		// Few kernels preempt a thread on its short way to the handler's mask. So one
 		// that has no processor is waited for only if it is likely to have a signal.
 		return used < toHandler*t.usual() && (runs || s.traced || s.id == kernel.MainThread()), runs
-	case (state == 'D' || state == 0) && before != s.idleAt && waited < briefly:
+	case (state == 'D' || state == 0) && moved && waited < briefly:
 		return true, false
 	}
 	s.idleAt = before

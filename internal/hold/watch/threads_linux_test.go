@@ -31,13 +31,26 @@ type looker struct {
 	w Watcher
 }
 
-// newLooker has just looked at every thread.
+// newLooker has just looked at every thread, and all have done much work since its first look.
 func newLooker(t *testing.T, m *machine) *looker {
-	l := &looker{machine: m, t: t}
-	l.w.threads.open(m)
+	l := freshLooker(t, m)
+	for _, s := range m.threads {
+		s.cpu += time.Minute
+	}
 	l.look(dispatch.Every)
 	clear(m.reads)
 	m.lists = 0
+	return l
+}
+
+// freshLooker has looked once, at threads that had all done much work before.
+func freshLooker(t *testing.T, m *machine) *looker {
+	for _, s := range m.threads {
+		s.cpu += time.Minute
+	}
+	l := &looker{machine: m, t: t}
+	l.w.threads.open(m)
+	l.look(dispatch.Every)
 	return l
 }
 
@@ -92,11 +105,47 @@ func TestHowLongEachThreadIsWaitedFor(t *testing.T) {
 	}
 }
 
-// It may be faulting in its signal stack.
 func TestAThreadInStateDIsWaitedFor(t *testing.T) {
 	l := newLooker(t, newMachine())
 	l.play(otherID, faulting.during(ms), inHandler.during(100*us), asleep)
 	l.lookTakes(dispatch.Every, ms+100*us)
+}
+
+// Its first signal faults in its signal stack, and that can wait for the lock of the address space.
+func TestAFreshThreadIsWaitedForUntilItSleeps(t *testing.T) {
+	for name, c := range map[string]struct {
+		phases      []phase
+		want, again time.Duration
+	}{
+		"waiting for the lock":       {[]phase{faulting.during(50 * ms), inHandler.during(ms), asleep}, 51 * ms, 0},
+		"woken, without a processor": {[]phase{preempted.during(50 * ms), inHandler.during(ms), asleep}, 51 * ms, 0},
+		"in a slow fault":            {[]phase{running.during(3 * ms), inHandler.during(ms), asleep}, 4 * ms, 0},
+		"at work":                    {[]phase{running}, 4799 * us, 240 * us},
+		"stuck":                      {[]phase{faulting}, 100 * ms, 0},
+	} {
+		for _, id := range []kernel.ThreadID{mainID, otherID, newID} {
+			t.Run(name, func(t *testing.T) {
+				l := freshLooker(t, newMachine())
+				l.play(id, c.phases...)
+				l.lookTakes(dispatch.Every, c.want)
+				l.lookTakes(dispatch.Every, c.again)
+			})
+		}
+	}
+}
+
+func TestAFreshThreadThatStarvesIsGivenUpOnOnce(t *testing.T) {
+	l := freshLooker(t, newMachine())
+	l.play(otherID, preempted)
+	l.lookTakes(dispatch.Every, 100*ms)
+	l.lookTakes(dispatch.Every, 0)
+}
+
+func TestANewListDoesNotMakeAThreadFreshAgain(t *testing.T) {
+	l := newLooker(t, newMachine())
+	l.play(newID, asleep)
+	l.play(otherID, running)
+	l.lookTakes(dispatch.Every, 240*us)
 }
 
 func TestAThreadThatStaysStuckIsGivenUpOnOnce(t *testing.T) {
