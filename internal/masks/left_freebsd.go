@@ -1,12 +1,9 @@
 package masks
 
 import (
-	"syscall"
-
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/proc"
-	"github.com/go-sigmask/sigmask/internal/signals"
 )
 
 // left returns the threads that are to be interrupted, or waited for once more, and how many
@@ -20,18 +17,4 @@ func (told Told) left() (ids []kernel.ThreadID, all int) {
 		}
 	}
 	return ids, len(listed)
-}
-
-// mayTake reports whether a thread may yet take a signal of set, which all are to block.
-func mayTake(t proc.ThreadState, set signals.Set, told int, unanswered bool) bool {
-	const tries = 4 // a thread in sigwait never blocks what it waits for
-	switch {
-	case told == 0:
-		return true
-	case unanswered: // one that blocks everything for good never answers
-		return t.InRuntime() || !t.Blocked.Has(handler.InterruptSignal) || !t.Blocked.Has(syscall.SIGSEGV)
-	}
-	// A thread that answered just before a plain call has undone its answer, and the runtime may
-	// park it before it has noticed. The runtime's own mask hides that.
-	return told < tries && (t.InRuntime() || !set.Minus(t.Blocked).Empty())
 }
