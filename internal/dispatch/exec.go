@@ -99,5 +99,7 @@ func (s *store) readBeforeNewThreads(set signals.Set) {
 		return
 	}
 	s.source.Elsewhere(func(blocked signals.Set) error { set = set.Minus(blocked); return nil })
-	s.readAll(set, Every)
+	if !set.Empty() {
+		s.readAll(set, Every)
+	}
 }

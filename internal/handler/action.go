@@ -54,8 +54,8 @@ var actions [signals.Cap + 1]struct {
 
 type replaced struct {
 	kernel.Action
-	isRuntime bool // the handler then stays in front of it: see [Remove]
-	inUse     bool // the pair is installed, or someone has displaced it and so may call it
+	lasts bool // it is the Go runtime's, and the handler stays in front of it: see [Remove]
+	inUse bool // the pair is installed, or someone has displaced it and so may call it
 }
 
 // entryOf returns the entry point of act, or -1 if act is not the handler. Only the
@@ -162,7 +162,7 @@ func (v *Sight) Install() (done, overRuntime bool, err error) {
 		entry, overRuntime = 2*pair+a.entry%2, isRuntime(v.now) || v.now.Handler == kernel.Default && !wasDefault
 	}
 	act, done, err := enter(v.sig, v.now, entry)
-	if plain := &catchers()[entry]; done && a.replaced[entry/2].isRuntime && act == *plain {
+	if plain := &catchers()[entry]; done && a.replaced[entry/2].lasts && act == *plain {
 		a.lasting.Store(plain)
 	}
 	return done, overRuntime, err
@@ -254,8 +254,8 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 	}
 	p.byDefault = flag(act.Handler != kernel.Ignore && !signals.Harmless().Has(sig) && sig != InterruptSignal)
 	p.call, p.exposed = call, flag(call != 0 && !act.BlocksAll())
-	a.replaced[i].isRuntime = isRuntime(act) && sig != InterruptSignal
-	p.returns = flag(a.replaced[i].isRuntime && runtime.FuncForPC(p.function) != nil)
+	a.replaced[i].lasts = isRuntime(act) && sig != InterruptSignal
+	p.returns = flag(a.replaced[i].lasts && runtime.FuncForPC(p.function) != nil)
 	p.calls.Store(0)
 	return i, nil
 }
@@ -264,7 +264,7 @@ func pairFor(sig syscall.Signal, act kernel.Action) (int, error) {
 // another meanwhile, that one stays. So does the handler in front of the Go runtime's, for
 // the sake of [AwaitForwarded].
 func Remove(sig syscall.Signal) error {
-	if a := &actions[sig]; a.replaced != nil && a.replaced[a.entry/2].isRuntime {
+	if a := &actions[sig]; a.replaced != nil && a.replaced[a.entry/2].lasts {
 		return nil
 	}
 	for {

@@ -10,6 +10,7 @@ import (
 	"github.com/go-sigmask/sigmask/internal/handler"
 	"github.com/go-sigmask/sigmask/internal/kernel"
 	"github.com/go-sigmask/sigmask/internal/masks"
+	"github.com/go-sigmask/sigmask/internal/proc"
 	"github.com/go-sigmask/sigmask/internal/signals"
 	"github.com/go-sigmask/sigmask/internal/thread"
 )
@@ -92,8 +93,7 @@ func (s *System) letThreadsTake(sent signals.Set) {
 	// A thread that has been woken may have to wait out others' time slices. If threads
 	// keep starting, there is never a rest.
 	const enough = 250 * time.Millisecond
-	threads, _ := runtime.ThreadCreateProfile(nil)
-	patience := 2*time.Second + time.Duration(threads)*20*time.Millisecond
+	patience := 2*time.Second + time.Duration(proc.RuntimeThreads())*20*time.Millisecond
 	start := kernel.Now()
 	quiet, changes := start, handler.MaskChanges()
 	for pause := (kernel.Backoff{}); !sent.Empty(); pause.Wait() {
